@@ -14,7 +14,7 @@ import psycopg
 
 from benchmarks.measure import Figure, seconds
 from service.database.embedded import EmbeddedServer
-from service.imports.storing.staging import COPY_HEADER, COPY_TRAILER, POSTGRES_EPOCH_US, copy_rows
+from service.imports.store.staging import COPY_HEADER, COPY_TRAILER, POSTGRES_EPOCH_US, copy_rows
 
 MILLION = 1_000_000
 _BLOCK = 100_000

@@ -11,8 +11,8 @@ from engine.messages import InputError
 
 COMMANDS = {
     "demo": "service.demo.commands:demo",
-    "serve": "service.jobs.commands:serve",
-    "worker": "service.jobs.commands:worker",
+    "serve": "service.server.commands:serve",
+    "worker": "service.server.commands:worker",
     "import": "service.imports.commands:import_files",
     "imports": "service.imports.commands:imports",
     "export": "service.exports.commands:export",

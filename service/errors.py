@@ -1,6 +1,10 @@
 """Refusals. The command line prints them; the API and the pages turn them into a status and a message."""
 
-from engine.messages import InputError
+from typing import TypeVar
+
+from engine.messages import InputError, Message
+
+_Thing = TypeVar("_Thing")
 
 
 class NotFoundError(InputError):
@@ -17,3 +21,10 @@ class TooLargeError(InputError):
 
 class UnavailableError(InputError):
     """The database cannot be started, reached or used (503)."""
+
+
+def existing(thing: _Thing | None, otherwise: Message) -> _Thing:
+    """What was looked up, or a `NotFoundError` that says `otherwise`."""
+    if thing is None:
+        raise NotFoundError(otherwise)
+    return thing

@@ -5,11 +5,10 @@ import logging
 import os
 import re
 import sys
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import unquote
-
-from flask import g, has_request_context
 
 from service import config
 
@@ -21,6 +20,8 @@ SECRET_VARIABLES = (
     "PGPASSWORD",
 )
 HIDDEN = "(hidden)"
+
+current_request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 _URL_PASSWORD = re.compile(r"(://[^\s:/@]*:)([^\s/]+)(?=@)")
 _SECRET_AFTER = (
@@ -87,8 +88,8 @@ def _details(record: logging.LogRecord) -> dict[str, Any]:
     """What our own code passed as `extra`. Other libraries' extras may hold anything, and are left out."""
     ours = record.name.partition(".")[0] == "service"
     details = {name: value for name, value in vars(record).items() if ours and name not in _USUAL_ATTRIBUTES}
-    if has_request_context() and "request_id" in g:
-        details["request_id"] = g.request_id
+    if request_id := current_request_id.get():
+        details["request_id"] = request_id
     return {
         name: value if isinstance(value, int | float | None) else without_secrets(str(value))
         for name, value in details.items()

@@ -9,7 +9,10 @@ from typing import Any
 
 import click
 
+from service.reports.blocks import Table
 from service.serialising import to_public_json
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def command_actor() -> str:
@@ -34,6 +37,11 @@ def print_table(columns: Sequence[Any], rows: Sequence[Sequence[Any]]) -> None:
         gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
         padded = (gap + cell if right else cell + gap for cell, gap, right in zip(row, gaps, numeric, strict=True))
         click.echo("  ".join(padded).rstrip())
+
+
+def print_titled(table: Table, most_rows: int | None = None) -> None:
+    click.secho(f"\n{table.title}", bold=True)
+    print_table(table.columns, table.rows[:most_rows])
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from typing import Any
 
@@ -28,8 +28,44 @@ from engine.deterioration.scales import FAILED
 from engine.economics import ACTIONS, NEVER, POLICIES, appraise
 from engine.times import date_of
 
-Figures = dict[str, Any]
-"""One asset's row of its group's arrays, as plain numbers."""
+
+@dataclass(slots=True)
+class Figures:
+    """One asset's row of its group's arrays, as plain numbers. The first are those of `Appraisal`; NaN is None."""
+
+    year_over_target: int
+    action: int
+    action_year: int
+    action_cost: float | None
+    economic: bool
+    life_cycle_cost: float | None
+    recommended_cost: float | None
+    do_nothing_cost: float | None
+    best_policy: int
+    best_policy_at: int
+    wait_one_year_cost: float | None
+    wait_five_years_cost: float | None
+    expected_annual_loss: float | None
+    inspect_by_year: int
+
+    annual_probability: float | None
+    standing_grades: list[float]
+    deterioration: float | None
+    retreat: float | None
+    grade_chances: list[float]
+    remaining_life_years: float | None
+    known: bool
+    pace_probability: float
+    fast: bool
+    worse_than_expected: bool
+    improved: bool
+    start_day: float | None
+    latest_day: float | None
+    latest_grade: int
+    worst_repair: float | None
+    upgrade_cost: float | None
+    nourishment_cost: float | None
+    currency: str
 
 
 def assess(cases: Sequence[AssetCase], as_of: date, assumptions: Assumptions | None = None) -> list[Assessment]:
@@ -41,12 +77,11 @@ def assess(cases: Sequence[AssetCase], as_of: date, assumptions: Assumptions | N
 
 
 def assess_group(group: Group, as_of: date) -> Iterator[Assessment]:
-    columns = _columns(group)
-    for case, sand, *row in zip(group.cases, group.hazards.nourishments, *columns.values(), strict=True):
-        yield _assessment(case, as_of, dict(zip(columns, row, strict=True)), sand)
+    for case, row, sand in zip(group.cases, _figures(group), group.hazards.nourishments, strict=True):
+        yield _assessment(case, as_of, row, sand)
 
 
-def _columns(group: Group) -> dict[str, list[Any]]:
+def _figures(group: Group) -> list[Figures]:
     batch, state, histories = group.batch, group.condition, group.histories
     appraisal = appraise(batch)
     standing = batch.states.copy()
@@ -75,7 +110,8 @@ def _columns(group: Group) -> dict[str, list[Any]]:
         "upgrade_cost": batch.costs.upgrade,
         "nourishment_cost": batch.costs.nourishment,
     }
-    return {name: _plain(array) for name, array in arrays.items()} | {"currency": [group.currency] * len(batch)}
+    columns = {name: _plain(array) for name, array in arrays.items()} | {"currency": [group.currency] * len(batch)}
+    return [Figures(*row) for row in zip(*(columns[field.name] for field in fields(Figures)), strict=True)]
 
 
 def _plain(array: np.ndarray) -> list[Any]:
@@ -86,9 +122,9 @@ def _plain(array: np.ndarray) -> list[Any]:
 
 
 def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | None) -> Assessment:
-    found = _evidence(case, as_of, row)
-    flags = raised_flags(found)
-    known, assessed = row["known"], found.probability is not None
+    evidence = _evidence(case, as_of, row)
+    flags = raised_flags(evidence)
+    known, assessed = row.known, evidence.probability is not None
     structure, beach = case.structure, case.beach
     return Assessment(
         asset_id=case.asset_id,
@@ -98,30 +134,30 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
         flags=flags,
         recommendation=_recommendation(case, as_of, row, flags, assessed),
         upgrades=_upgrades(case, row, sand),
-        condition=found.condition,
-        grade=max(case.scale.grades[::-1], key=found.condition.__getitem__) if found.condition else None,
-        remaining_life_years=row["remaining_life_years"] if known and case.kind != "beach" else None,
-        last_inspection=found.inspection,
-        inspect_by_year=_year(as_of, row["inspect_by_year"]) if known or case.kind != "beach" else None,
-        annual_failure_probability=found.probability,
+        condition=evidence.condition,
+        grade=max(case.scale.grades[::-1], key=evidence.condition.__getitem__) if evidence.condition else None,
+        remaining_life_years=row.remaining_life_years if known and case.kind != "beach" else None,
+        last_inspection=evidence.inspection,
+        inspect_by_year=_year(as_of, row.inspect_by_year) if known or case.kind != "beach" else None,
+        annual_failure_probability=evidence.probability,
         target_probability=case.target_probability,
-        year_over_target=_year(as_of, row["year_over_target"]) if assessed else None,
-        deterioration_probability=found.deterioration_probability,
-        modes=found.modes,
-        life_cycle_cost=row["life_cycle_cost"],
+        year_over_target=_year(as_of, row.year_over_target) if assessed else None,
+        deterioration_probability=evidence.deterioration_probability,
+        modes=evidence.modes,
+        life_cycle_cost=row.life_cycle_cost,
         best_policy=_best_policy(case, as_of, row),
-        do_nothing_cost=row["do_nothing_cost"],
-        expected_annual_loss=row["expected_annual_loss"],
-        cost_of_waiting_one_year=row["wait_one_year_cost"],
-        cost_of_waiting_five_years=row["wait_five_years_cost"],
-        missing=[*found.missing, *remarks.cost_gaps(case, needs_sand=sand is not None)],
+        do_nothing_cost=row.do_nothing_cost,
+        expected_annual_loss=row.expected_annual_loss,
+        cost_of_waiting_one_year=row.wait_one_year_cost,
+        cost_of_waiting_five_years=row.wait_five_years_cost,
+        missing=[*evidence.missing, *remarks.cost_gaps(case, needs_sand=sand is not None)],
         warnings=[
             *case.warnings,
-            *found.weaknesses,
+            *evidence.weaknesses,
             *(structure.warnings if structure else ()),
             *remarks.date_warnings(case, as_of),
-            *([remarks.IMPROVED] if row["improved"] else ()),
-            *([remarks.WORSE_THAN_EXPECTED] if row["worse_than_expected"] else ()),
+            *([remarks.IMPROVED] if row.improved else ()),
+            *([remarks.WORSE_THAN_EXPECTED] if row.worse_than_expected else ()),
         ],
         basis=[*case.basis, *(beach.basis if beach else ())],
         assumed=structure.assumed if structure else [],
@@ -129,24 +165,24 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
 
 
 def _evidence(case: AssetCase, as_of: date, row: Figures) -> Evidence:
-    known, modes = row["known"], _modes(case, row)
+    known, modes = row.known, _modes(case, row)
     ages = known and case.kind != "beach"
-    inspected_on = _day(row["latest_day"])
+    inspected_on = _day(row.latest_day)
     return Evidence(
         case=case,
         as_of=as_of,
-        condition=dict(zip((*case.scale.grades, FAILED), row["grade_chances"], strict=True)) if known else None,
-        inspection=LastInspection(inspected_on, case.scale.grades[row["latest_grade"]]) if inspected_on else None,
-        renewed_on=_day(row["start_day"]),
-        pace_probability=row["pace_probability"],
-        fast=row["fast"],
-        probability=row["annual_probability"] if ages or modes else None,
-        deterioration_probability=row["deterioration"] if ages else None,
+        condition=dict(zip((*case.scale.grades, FAILED), row.grade_chances, strict=True)) if known else None,
+        inspection=LastInspection(inspected_on, case.scale.grades[row.latest_grade]) if inspected_on else None,
+        renewed_on=_day(row.start_day),
+        pace_probability=row.pace_probability,
+        fast=row.fast,
+        probability=row.annual_probability if ages or modes else None,
+        deterioration_probability=row.deterioration if ages else None,
         modes=modes,
-        action=ACTIONS[row["action"]],
-        economic=row["economic"],
-        cost_of_waiting=row["wait_one_year_cost"],
-        currency=row["currency"],
+        action=ACTIONS[row.action],
+        economic=row.economic,
+        cost_of_waiting=row.wait_one_year_cost,
+        currency=row.currency,
         missing=remarks.risk_gaps(case, as_of, has_condition=known, has_modes=bool(modes)),
         weaknesses=[*case.thin_data, *(case.beach.warnings if case.beach else ())],
     )
@@ -155,11 +191,11 @@ def _evidence(case: AssetCase, as_of: date, row: Figures) -> Evidence:
 def _modes(case: AssetCase, row: Figures) -> dict[str, Mode]:
     modes = {}
     for name, mode in case.structure.modes.items() if case.structure else ():
-        weighted = math.fsum(map(operator.mul, row["standing_grades"], mode.probability[0]))
+        weighted = math.fsum(map(operator.mul, row.standing_grades, mode.probability[0]))
         modes[name] = Mode(min(weighted, 1.0), mode.as_built[0], mode.method)
-    if case.beach and row["retreat"] is not None:
+    if case.beach and row.retreat is not None:
         name = "retreat" if case.kind == "beach" else "undermining"
-        modes[name] = Mode(row["retreat"], row["retreat"], str(case.beach.route))
+        modes[name] = Mode(row.retreat, row.retreat, str(case.beach.route))
     return modes
 
 
@@ -167,19 +203,19 @@ def _recommendation(case: AssetCase, as_of: date, row: Figures, flags: list[Flag
     """The cheapest course that keeps to the target; but an asset at the worst grade does not wait."""
     planned = Recommendation("none")
     if assessed:
-        action, year = ACTIONS[row["action"]], _year(as_of, row["action_year"])
-        planned = Recommendation(action, year, row["action_cost"], row["recommended_cost"])
+        action, year = ACTIONS[row.action], _year(as_of, row.action_year)
+        planned = Recommendation(action, year, row.action_cost, row.recommended_cost)
     if planned.year == as_of.year or all(flag.code != "condition" for flag in flags):
         return planned
     if planned.action == "upgrade":
         return replace(planned, year=as_of.year, life_cycle_cost=None)
-    return Recommendation("repair", as_of.year, None if case.kind == "beach" else row["worst_repair"])
+    return Recommendation("repair", as_of.year, None if case.kind == "beach" else row.worst_repair)
 
 
 def _best_policy(case: AssetCase, as_of: date, row: Figures) -> BestPolicy | None:
-    if row["life_cycle_cost"] is None:
+    if row.life_cycle_cost is None:
         return None
-    policy, at = POLICIES[row["best_policy"]], row["best_policy_at"]
+    policy, at = POLICIES[row.best_policy], row.best_policy_at
     if policy == "repair_at_grade":
         return BestPolicy(policy, grade=case.scale.grades[at])
     return BestPolicy(policy, year=_year(as_of, at))
@@ -188,9 +224,9 @@ def _best_policy(case: AssetCase, as_of: date, row: Figures) -> BestPolicy | Non
 def _upgrades(case: AssetCase, row: Figures, sand: Nourishment | None) -> list[Sizing]:
     sizes = []
     if upgrade := case.structure and case.structure.upgrade:
-        sizes.append(Sizing(upgrade.quantity, upgrade.present, upgrade.needed, row["upgrade_cost"]))
+        sizes.append(Sizing(upgrade.quantity, upgrade.present, upgrade.needed, row.upgrade_cost))
     if sand:
-        sizes.append(Sizing("nourishment_width_m", 0.0, sand.width_m, row["nourishment_cost"], sand.volume_m3))
+        sizes.append(Sizing("nourishment_width_m", 0.0, sand.width_m, row.nourishment_cost, sand.volume_m3))
     return sizes
 
 

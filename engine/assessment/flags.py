@@ -52,20 +52,22 @@ def raised_flags(evidence: Evidence) -> list[Flag]:
     return [Flag(code, reason) for code, rule in RULES.items() if (reason := rule(evidence))]
 
 
-def _failure_probability(found: Evidence) -> Message | None:
-    target = found.case.target_probability
-    if found.probability is None or found.probability <= target:
+def _failure_probability(evidence: Evidence) -> Message | None:
+    target = evidence.case.target_probability
+    if evidence.probability is None or evidence.probability <= target:
         return None
-    parts = {name: mode.annual_probability for name, mode in found.modes.items()}
-    parts["deterioration"] = found.deterioration_probability or 0.0
+    parts = {name: mode.annual_probability for name, mode in evidence.modes.items()}
+    parts["deterioration"] = evidence.deterioration_probability or 0.0
     cause = max(parts, key=parts.__getitem__)
     values = {
-        "percent": 100 * found.probability,
+        "percent": 100 * evidence.probability,
         "target_percent": 100 * target,
         "cause": CAUSES.get(cause, cause),
     }
-    as_built, weakest = max(((mode.as_built_probability, name) for name, mode in found.modes.items()), default=(0, ""))
-    if as_built > target and found.case.kind != "beach":
+    as_built, weakest = max(
+        ((mode.as_built_probability, name) for name, mode in evidence.modes.items()), default=(0, "")
+    )
+    if as_built > target and evidence.case.kind != "beach":
         return Message(
             "The chance of failure is {percent:.3g}% a year, above the target of {target_percent:.3g}%, mostly from "
             "{cause}. Repair alone cannot meet the target: even as built, the chance of {weakest} is "
@@ -79,14 +81,14 @@ def _failure_probability(found: Evidence) -> Message | None:
     )
 
 
-def _condition(found: Evidence) -> Message | None:
-    worst = found.case.scale.worst
-    if found.inspection and found.inspection.grade == worst:
-        values = {"day": found.inspection.inspected_on.isoformat(), "grade": worst}
+def _condition(evidence: Evidence) -> Message | None:
+    worst = evidence.case.scale.worst
+    if evidence.inspection and evidence.inspection.grade == worst:
+        values = {"day": evidence.inspection.inspected_on.isoformat(), "grade": worst}
         return Message(
             "The inspection of {day} gave grade {grade}, the worst, and no later repair is on record.", values
         )
-    if found.condition and (chance := found.condition[worst] + found.condition[FAILED]) > 0.5:
+    if evidence.condition and (chance := evidence.condition[worst] + evidence.condition[FAILED]) > 0.5:
         return Message(
             "There is a {chance:.0%} chance that it has by now reached grade {grade}, the worst, or failed.",
             {"chance": chance, "grade": worst},
@@ -94,28 +96,31 @@ def _condition(found: Evidence) -> Message | None:
     return None
 
 
-def _economic(found: Evidence) -> Message | None:
-    if not found.economic:
+def _economic(evidence: Evidence) -> Message | None:
+    if not evidence.economic:
         return None
-    values = {"cost": f"{found.cost_of_waiting or 0.0:,.0f} {found.currency}".rstrip()}
-    if found.action == "upgrade":
+    values = {"cost": f"{evidence.cost_of_waiting or 0.0:,.0f} {evidence.currency}".rstrip()}
+    if evidence.action == "upgrade":
         return Message("Upgrading now is cheaper than waiting: a year's delay is expected to cost {cost}.", values)
     return Message("Repairing now is cheaper than waiting: a year's delay is expected to cost {cost}.", values)
 
 
-def _inspection_overdue(found: Evidence) -> Message | None:
-    if found.case.kind == "beach" and not found.inspection:
+def _inspection_overdue(evidence: Evidence) -> Message | None:
+    if evidence.case.kind == "beach" and not evidence.inspection:
         return None
-    if found.last_seen_on is None:
+    if evidence.last_seen_on is None:
         return Message("No inspection is on record.")
-    years, interval = (found.as_of - found.last_seen_on).days / DAYS_PER_YEAR, found.case.inspection_interval_years
+    years, interval = (
+        (evidence.as_of - evidence.last_seen_on).days / DAYS_PER_YEAR,
+        evidence.case.inspection_interval_years,
+    )
     if years <= interval:
         return None
     values = {"years": years, "interval": interval}
-    if found.inspection:
+    if evidence.inspection:
         return Message(
             "The last inspection was on {day}, {years:.1f} years ago; one is due every {interval:g} years.",
-            values | {"day": found.last_seen_on.isoformat()},
+            values | {"day": evidence.last_seen_on.isoformat()},
         )
     return Message(
         "It has not been inspected in the {years:.1f} years since it was built or repaired; "
@@ -124,11 +129,11 @@ def _inspection_overdue(found: Evidence) -> Message | None:
     )
 
 
-def _storm_since_inspection(found: Evidence) -> Message | None:
-    seen = found.last_seen_on
-    if seen is None or (found.case.kind == "beach" and not found.inspection):
+def _storm_since_inspection(evidence: Evidence) -> Message | None:
+    seen = evidence.last_seen_on
+    if seen is None or (evidence.case.kind == "beach" and not evidence.inspection):
         return None
-    storms = [(height, day) for day, height in found.case.severe_storms if seen < day <= found.as_of]
+    storms = [(height, day) for day, height in evidence.case.severe_storms if seen < day <= evidence.as_of]
     if not storms:
         return None
     height, day = max(storms)
@@ -138,21 +143,21 @@ def _storm_since_inspection(found: Evidence) -> Message | None:
     )
 
 
-def _fast_deterioration(found: Evidence) -> Message | None:
-    if not (found.fast and found.inspection):
+def _fast_deterioration(evidence: Evidence) -> Message | None:
+    if not (evidence.fast and evidence.inspection):
         return None
     return Message(
         "It reached grade {grade} by {day}, sooner than {share:.0%} of assets of its cohort would.",
         {
-            "grade": found.inspection.grade,
-            "day": found.inspection.inspected_on.isoformat(),
-            "share": min(1 - found.pace_probability, 0.99),
+            "grade": evidence.inspection.grade,
+            "day": evidence.inspection.inspected_on.isoformat(),
+            "share": min(1 - evidence.pace_probability, 0.99),
         },
     )
 
 
-def _thin_data(found: Evidence) -> Message | None:
-    gaps = found.missing or found.weaknesses
+def _thin_data(evidence: Evidence) -> Message | None:
+    gaps = evidence.missing or evidence.weaknesses
     return Message("The data are thin. {cause}", {"cause": gaps[0]}) if gaps else None
 
 

@@ -107,3 +107,15 @@ def construction_days(built_years: ArrayLike) -> Array:
 def year_end_day(year: int) -> float:
     """31 December."""
     return float(new_year_days(year + 1) - 1)
+
+
+def split_at_repairs(built: Array, repairs: Integers, seen: Integers) -> Histories:
+    """A history from each construction and repair. Rows: `repairs` (asset, day), `seen` (asset, day, grade)."""
+    repairs = repairs[~(repairs[:, 1] <= built[repairs[:, 0]])]
+    starts = np.append(built, repairs[:, 1])
+    # One time line for all, on which each asset has a stretch longer than the calendar, opened by its construction.
+    stretch = 10**8
+    opens = np.append((np.arange(len(built)) - 0.5) * stretch, repairs[:, 0] * stretch + repairs[:, 1])
+    order = np.argsort(opens, kind="stable")
+    owners = np.searchsorted(opens[order], seen[:, 0] * stretch + seen[:, 1]) - 1
+    return Histories.from_records(starts[order], owners, seen[:, 1], seen[:, 2])

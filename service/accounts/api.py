@@ -8,11 +8,12 @@ from pydantic import BaseModel, Field
 from service.accounts import tokens, users
 from service.accounts.roles import MAX_NAME_LENGTH, Role
 from service.accounts.tables import User
+from service.database.paging import PageQuery, paginate
+from service.schemas import Body, Identifier, IdPath, shaped
 from service.web.access import caller, requires
-from service.web.blueprints import Body, Identifier, IdPath, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
-from service.web.paging import PageQuery, page_of, page_response, paginate
-from service.web.responses import json_response
+from service.web.responses import json_response, page_of, page_response
 
 api = api_blueprint("accounts", __name__)
 
@@ -63,14 +64,14 @@ class CreatedToken(TokenOut):
 
 
 def _describe(user: User) -> dict[str, object]:
-    return {name: getattr(user, name) for name in UserOut.model_fields}
+    return shaped(user, UserOut)
 
 
 @api.get("/me", responses={200: CallerOut})
 @requires("viewer")
 def read_caller() -> Response:
     """The name and role of the token or user that asks."""
-    return json_response({name: getattr(caller(), name) for name in CallerOut.model_fields})
+    return json_response(shaped(caller(), CallerOut))
 
 
 @api.get("/users", responses={200: page_of(UserOut)})

@@ -10,11 +10,10 @@ from service.accounts.passwords import generate_password
 from service.accounts.roles import ROLES
 from service.database.connection import transaction
 from service.errors import NotFoundError
-from service.terminal import command_actor, print_json, print_table
+from service.terminal import command_actor, json_option, print_json, print_table
 
 _role = click.option("--role", type=click.Choice(ROLES), required=True)
 _from_stdin = click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
-_as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 @click.group()
@@ -57,15 +56,15 @@ def change_user(name: str, role: str | None, disabled: bool | None) -> None:
 
 
 @user.command("list")
-@_as_json
+@json_option
 def list_users(as_json: bool) -> None:
     """Show every user."""
     with transaction() as session:
-        found = session.scalars(users.all_users()).all()
+        listed = session.scalars(users.all_users()).all()
     if as_json:
-        print_json([{"name": each.name, "role": each.role, "disabled": each.disabled} for each in found])
+        print_json([{"name": each.name, "role": each.role, "disabled": each.disabled} for each in listed])
     else:
-        rows = [(each.name, each.role, "disabled" if each.disabled else "enabled") for each in found]
+        rows = [(each.name, each.role, "disabled" if each.disabled else "enabled") for each in listed]
         print_table(("Name", "Role", "Status"), rows)
 
 
@@ -100,17 +99,17 @@ def revoke_token(name: str, token_id: int | None) -> None:
 
 
 @token.command("list")
-@_as_json
+@json_option
 def list_tokens(as_json: bool) -> None:
     """Show every token's name, role and dates."""
     with transaction() as session:
-        found = session.scalars(tokens.all_tokens()).all()
+        listed = session.scalars(tokens.all_tokens()).all()
     if as_json:
-        print_json([tokens.describe_token(each) for each in found])
+        print_json([tokens.describe_token(each) for each in listed])
         return
     rows = [
         (t.id, t.name, t.role, tokens.token_status(t), *(at and at.date() for at in (t.expires_at, t.last_used_at)))
-        for t in found
+        for t in listed
     ]
     print_table(("ID", "Name", "Role", "Status", "Expires", "Last used"), rows)
 

@@ -10,11 +10,11 @@ from service.accounts.api import NewToken
 from service.accounts.passwords import generate_password
 from service.accounts.roles import ROLE_LABELS
 from service.accounts.tables import User
+from service.database.paging import PageQuery, paginate
 from service.web.access import SIGN_IN_KEY, caller, public, requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db
-from service.web.forms import Form, flash
-from service.web.paging import PageQuery, paginate
+from service.web.context import db, read_query
+from service.web.forms import Form, done
 from service.web.urls import local_target
 
 pages = page_blueprint("accounts", __name__)
@@ -54,8 +54,8 @@ def account() -> ResponseReturnValue:
                 raise InputError(Message("The two passwords differ."), "repeated")
             _authenticated(me.name, form.value("current"))
             _sign_in_as(users.set_password(db(), me.name, form.value("password")))
-            flash(Message("Your password is changed, and your other browsers are signed out."))
-            return redirect(url_for(".account"), 303)
+            message = Message("Your password is changed, and your other browsers are signed out.")
+            return done(message, url_for(".account"))
     return render_template("accounts/account.html", form=form, me=me), form.status
 
 
@@ -68,10 +68,9 @@ def list_users() -> ResponseReturnValue:
             password = form.value("password") or generate_password()
             user = users.add_user(db(), form.value("name").strip(), form.value("role"), password)
             if form.value("password"):
-                flash(Message("Added {name}.", {"name": user.name}))
-                return redirect(url_for(".list_users"), 303)
+                return done(Message("Added {name}.", {"name": user.name}), url_for(".list_users"))
             form, shown = Form({"role": user.role}, submitted=False), (user.name, password)
-    page = paginate(db(), users.all_users(), PageQuery.from_page())
+    page = paginate(db(), users.all_users(), read_query(PageQuery))
     return render_template("accounts/users.html", form=form, page=page, shown=shown), form.status
 
 
@@ -85,8 +84,7 @@ def edit_user(name: str) -> ResponseReturnValue:
             users.change_user(db(), name, role=form.value("role"), disabled=bool(form.value("disabled")))
             if form.value("password"):
                 users.set_password(db(), name, form.value("password"))
-            flash(Message("Saved {name}.", {"name": name}))
-            return redirect(url_for(".list_users"), 303)
+            return done(Message("Saved {name}.", {"name": name}), url_for(".list_users"))
     return render_template("accounts/user.html", form=form, user=user), form.status
 
 
@@ -100,7 +98,7 @@ def list_tokens() -> ResponseReturnValue:
             wanted = form.parse(NewToken)
             token, secret = tokens.create_token(db(), wanted.name, wanted.role, wanted.days)
             form, shown = Form(blank, submitted=False), (token.name, secret)
-    page = paginate(db(), tokens.all_tokens(), PageQuery.from_page())
+    page = paginate(db(), tokens.all_tokens(), read_query(PageQuery))
     values = {"form": form, "page": page, "shown": shown, "status_of": tokens.token_status}
     return render_template("accounts/tokens.html", **values), form.status
 
@@ -108,8 +106,7 @@ def list_tokens() -> ResponseReturnValue:
 @pages.post("/tokens/<int:token_id>/revoke")
 @requires("admin")
 def revoke_token(token_id: int) -> ResponseReturnValue:
-    flash(Message("Revoked {name}.", {"name": tokens.revoke_token(db(), token_id).name}))
-    return redirect(url_for(".list_tokens"), 303)
+    return done(Message("Revoked {name}.", {"name": tokens.revoke_token(db(), token_id).name}), url_for(".list_tokens"))
 
 
 def _authenticated(name: str, password: str) -> User:

@@ -52,8 +52,8 @@ def end_sign_in(session: Session, secret: str) -> None:
 
 def signed_in_caller(session: Session, secret: str) -> Caller | None:
     live = select(User.name, User.role, User.id).join(SignIn).where(SignIn.expires_at > func.now(), ~User.disabled)
-    found = session.execute(live.where(SignIn.digest == digest(secret))).first()
-    return Caller(*found) if found else None
+    row = session.execute(live.where(SignIn.digest == digest(secret))).first()
+    return Caller(*row) if row else None
 
 
 def _count_attempt(name_digest: str, address: str) -> None:

@@ -11,7 +11,7 @@ from engine.messages import InputError, Message
 from service.accounts.roles import Caller, check_name, check_role
 from service.accounts.secret import digest
 from service.accounts.tables import Token
-from service.errors import NotFoundError
+from service.errors import existing
 
 DEFAULT_LIFE_DAYS = 365
 MAX_LIFE_DAYS = 3650
@@ -38,9 +38,7 @@ def create_token(session: Session, name: str, role: str, days: int = DEFAULT_LIF
 
 
 def revoke_token(session: Session, token_id: int) -> Token:
-    token = session.get(Token, token_id)
-    if token is None:
-        raise NotFoundError(Message("There is no token {id}.", {"id": token_id}))
+    token = existing(session.get(Token, token_id), Message("There is no token {id}.", {"id": token_id}))
     token.revoked_at = token.revoked_at or datetime.now(UTC)
     return token
 

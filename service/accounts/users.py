@@ -9,7 +9,7 @@ from service.accounts.roles import check_name, check_role
 from service.accounts.secret import digest
 from service.accounts.tables import SignIn, SignInAttempt, User
 from service.database.locks import lock
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, existing
 
 
 def all_users() -> Select[User]:
@@ -22,9 +22,7 @@ def has_users(session: Session) -> bool:
 
 def find_user(session: Session, name: str) -> User:
     user = session.scalar(select(User).where(User.name == name)) if name.isprintable() else None
-    if user is None:
-        raise NotFoundError(Message("There is no user named {name}.", {"name": name}))
-    return user
+    return existing(user, Message("There is no user named {name}.", {"name": name}))
 
 
 def add_user(session: Session, name: str, role: str, password: str) -> User:

@@ -3,15 +3,15 @@
 from datetime import date, datetime
 from typing import Any, Self
 
-from flask import Response, request
+from flask import Response, request, url_for
 from pydantic import BaseModel, Field, create_model
 from sqlalchemy import Row
 
 from engine.assessment import Assessment
 from service.assessments import flags, history
-from service.assessments.pending import is_pending
 from service.assessments.results import (
     EXPORT_COLUMNS,
+    Published,
     describe_run,
     flat_row,
     latest_assessment,
@@ -19,17 +19,20 @@ from service.assessments.results import (
     past_assessment,
 )
 from service.assessments.runs import reassess_soon
-from service.assessments.schemas import described
+from service.assessments.search import AssetFilter, matching_assets
 from service.assessments.tables import Flag, LatestAssessment
+from service.assets.pending import is_pending
 from service.assets.register import find_asset
-from service.assets.search import AssetFilter, matching_assets
 from service.assets.tables import Asset
+from service.database.paging import Page, PageQuery, paginate
+from service.reports.writers import feature
+from service.schemas import AssetPath, IdPath, RowId, shaped
 from service.serialising import with_messages
 from service.web.access import caller_name, requires
-from service.web.blueprints import API_ROOT, AssetPath, IdPath, RowId, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, today
-from service.web.paging import Page, PageQuery, page_of, page_response, paginate
-from service.web.responses import geojson_response, json_response
+from service.web.responses import created, geojson_response, json_response, page_of, page_response, position
+from service.web.schemas import described
 
 api = api_blueprint("assessments", __name__)
 
@@ -162,7 +165,7 @@ def read_past_assessment(path: PastAssessmentPath) -> Response:
 def list_assessments(query: AssetFilter) -> Response:
     """List the latest assessments. `needs_repair=true&sort=-priority` gives the ranked repair list."""
     page, pairs = _assessed(query, Asset.kind)
-    return json_response({"items": [found for _, found in pairs], **page.position()})
+    return json_response({"items": [assessment for _, assessment in pairs], **position(page)})
 
 
 @api.get("/assessments.geojson", responses={200: {"content": {"application/geo+json": {"schema": {"type": "object"}}}}})
@@ -170,7 +173,7 @@ def list_assessments(query: AssetFilter) -> Response:
 def list_assessment_features(query: AssetFilter) -> Response:
     """List the latest assessments as a GeoJSON FeatureCollection with flat properties, paged like any list."""
     page, pairs = _assessed(query, Asset.name, Asset.longitude, Asset.latitude, Asset.geometry)
-    return geojson_response((_feature(*pair) for pair in pairs), **page.position())
+    return geojson_response((_feature(*pair) for pair in pairs), **position(page))
 
 
 @api.get("/flags", responses={200: page_of(FlagOut)})
@@ -185,9 +188,7 @@ def list_flags(query: flags.FlagFilter) -> Response:
 def read_flag(path: IdPath) -> Response:
     """Read a flag, with every change that people have made to it."""
     flag = flags.find_flag(db(), path.id)
-    events = [
-        {name: getattr(event, name) for name in FlagEvent.model_fields} for event in flags.flag_history(db(), flag)
-    ]
+    events = [shaped(event, FlagEvent) for event in flags.flag_history(db(), flag)]
     return json_response(_describe_flag(flag) | {"history": events})
 
 
@@ -218,25 +219,21 @@ def read_run(path: IdPath) -> Response:
 def start_run(body: NewRun) -> Response:
     """Queue a reassessment of every asset. `Location` is the job to follow."""
     job = history.request_run(db(), body)
-    response = json_response({"job_id": job.id, "status": job.status}, 202)
-    response.headers["Location"] = f"{request.script_root}{API_ROOT}/jobs/{job.id}"
-    return response
+    return created({"job_id": job.id, "status": job.status}, url_for("jobs_api.read_job", id=job.id), 202)
 
 
-def _assessed(query: AssetFilter, *columns: Any) -> tuple[Page, list[tuple[Row[Any], dict[str, Any]]]]:
+def _assessed(query: AssetFilter, *columns: Any) -> tuple[Page, list[tuple[Row[Any], Published]]]:
     """A page of the assets that have an assessment, and each with it."""
     assessed = matching_assets(query, Asset.asset_id, *columns).where(LatestAssessment.asset_id.is_not(None))
     page = paginate(db(), assessed, query)
-    found = latest_assessments(db(), [row.asset_id for row in page.items])
-    return page, [(row, found[row.asset_id]) for row in page.items if row.asset_id in found]
+    latest = latest_assessments(db(), [row.asset_id for row in page.items])
+    return page, [(row, latest[row.asset_id]) for row in page.items if row.asset_id in latest]
 
 
-def _feature(asset: Row[Any], found: dict[str, Any]) -> dict[str, Any]:
-    position = [asset.longitude, asset.latitude]
-    geometry = asset.geometry or (None if None in position else {"type": "Point", "coordinates": position})
-    properties = dict(zip(EXPORT_COLUMNS, flat_row(found), strict=True), name=asset.name)
-    return {"type": "Feature", "id": asset.asset_id, "geometry": geometry, "properties": properties}
+def _feature(asset: Row[Any], assessment: Published) -> dict[str, Any]:
+    properties = dict(zip(EXPORT_COLUMNS, flat_row(assessment), strict=True), name=asset.name)
+    return feature(properties, asset._mapping, id=asset.asset_id)
 
 
 def _describe_flag(flag: Flag) -> dict[str, Any]:
-    return {name: getattr(flag, name) for name in FlagOut.model_fields} | {"reason": with_messages(flag.reason)}
+    return shaped(flag, FlagOut) | {"reason": with_messages(flag.reason)}

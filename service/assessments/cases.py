@@ -1,15 +1,16 @@
 """Turns stored records into the engine's cases, filling blanks from the settings."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import TypeVar
 
 from sqlalchemy.orm import Session
 
 from engine.assessment import Assessment, AssetCase, Assumptions, assess
 from engine.assessment.results import Flag
 from engine.beaches import BeachRisk
+from engine.deterioration import ConditionModel, GradeScale
 from engine.messages import Message
 from engine.structures import StructureRisk
 from service.assessments.hazards import HazardStore
@@ -19,11 +20,27 @@ from service.assessments.records import Record
 from service.settings.model import Settings
 from service.waves.climates import StationClimate
 
-_MONEY = ("replacement_cost", "failure_loss", "inspection_cost", "repair_cost", "upgrade_cost", "sand_cost_per_m3")
-_DEFAULTED = ("active_height_m", "discount_rate", "horizon_years", "inspection_interval_years")
+_Value = TypeVar("_Value")
+
+_ENTERED = Message(
+    "Storms at station {station}: from the return values entered, 100-year height {height:.1f} m. "
+    "They are taken to meet the design tide, which is conservative."
+)
+_OBSERVED = Message(
+    "Storms at station {station}: {years:.1f} years observed, 100-year height {height:.1f} m. "
+    "They are taken to meet the design tide, which is conservative."
+)
 _BY_FLUME = Message("The cost of repair comes from an accepted flume result.")
 
-Remarks = dict[str, list[Message]]
+
+@dataclass(slots=True)
+class Remarks:
+    """What is said of an asset while its case is made. The names are those of `AssetCase`."""
+
+    basis: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    thin_data: tuple[Message, ...] = ()
+    missing: tuple[Message, ...] = ()
 
 
 class Assessor:
@@ -47,72 +64,82 @@ class Assessor:
         return [self._case(record, structures.get(record["asset_id"]), beaches) for record in records]
 
     def _case(self, record: Record, structure: StructureRisk | None, beaches: Mapping[str, BeachRisk]) -> AssetCase:
-        settings, is_beach = self.settings, record["kind"] == "beach"
-        said: Remarks = {"basis": [], "warnings": [], "thin_data": [], "missing": []}
-        station = self._station(record, said)
+        settings, is_beach, remarks = self.settings, record["kind"] == "beach", Remarks()
+        station = self._station(record, remarks)
+        beach = beaches[record["asset_id"]] if is_beach else _beach_in_front(record, beaches, remarks)
+        scale, model, inspections = self._deterioration(record, remarks)
+        money = self._exchange(record, remarks)
         default_target = settings.beach_target_probability if is_beach else settings.target_probability
         return AssetCase(
             asset_id=record["asset_id"],
             kind=record["kind"],
+            scale=scale,
+            model=model,
             built_year=record["built_year"],
+            inspections=inspections,
             repairs=tuple(day for day, _ in record["repairs"]),
             structure=structure,
-            beach=beaches[record["asset_id"]] if is_beach else _beach_in_front(record, beaches, said),
+            beach=beach,
             severe_storms=station.severe_storms if station else (),
             length_m=record["length_m"],
+            replacement_cost=money(record["replacement_cost"]),
+            failure_loss=money(record["failure_loss"]),
+            inspection_cost=money(record["inspection_cost"]),
+            repair_cost=money(_given_or(record["flume_repair_cost"], record["repair_cost"])),
+            upgrade_cost=money(record["upgrade_cost"]),
+            sand_cost_per_m3=_given_or(money(record["sand_cost_per_m3"]), settings.sand_cost_per_m3),
+            active_height_m=_given_or(record["active_height_m"], settings.active_height_m),
+            discount_rate=_given_or(record["discount_rate"], settings.discount_rate),
+            horizon_years=_given_or(record["horizon_years"], settings.horizon_years),
             target_probability=record["target_probability"] or default_target,
-            **{name: getattr(settings, name) if record[name] is None else record[name] for name in _DEFAULTED},
-            **self._deterioration(record, said),
-            **self._money(record, said),
-            basis=tuple(said["basis"]),
-            warnings=tuple(said["warnings"]),
-            thin_data=tuple(said["thin_data"]),
-            missing=tuple(said["missing"]),
+            inspection_interval_years=record["inspection_interval_years"] or settings.inspection_interval_years,
+            basis=remarks.basis,
+            warnings=remarks.warnings,
+            thin_data=remarks.thin_data,
+            missing=remarks.missing,
         )
 
-    def _station(self, record: Record, said: Remarks) -> StationClimate | None:
-        station = self.models.stations.get(record["wave_station"])
+    def _station(self, record: Record, remarks: Remarks) -> StationClimate | None:
+        name, tide_m = record["wave_station"] or "", record["design_tide_m"]
+        station = self.models.stations.get(name)
         if station and record["kind"] != "beach":
-            said["missing"] += [station.missing] if station.missing else []
-            said["thin_data"] += station.warnings
-            said["basis"] += self._storm_basis[record["wave_station"]]
-        gauge = self.models.stations.get(record["level_station"]) or station
-        if gauge and gauge.levels and record["design_tide_m"] is not None:
-            said["warnings"] += filter(None, [gauge.levels.check_design_tide(record["design_tide_m"])])
+            remarks.missing += (station.missing,) if station.missing else ()
+            remarks.thin_data += tuple(station.warnings)
+            remarks.basis += self._storm_basis[name]
+        gauge = self.models.stations.get(record["level_station"] or "") or station
+        if gauge and gauge.levels and tide_m is not None and (doubt := gauge.levels.check_design_tide(tide_m)):
+            remarks.warnings += (doubt,)
         return station
 
-    def _deterioration(self, record: Record, said: Remarks) -> dict[str, Any]:
+    def _deterioration(
+        self, record: Record, remarks: Remarks
+    ) -> tuple[GradeScale, ConditionModel, tuple[tuple[date, str], ...]]:
         settings = self.settings
         scale = self._scales.get(record["grade_scale"] or settings.grade_scale)
         if scale is None:
             unknown = {"scale": record["grade_scale"]}
-            said["missing"].append(Message("Its inspections are left out: no grade scale is named {scale}.", unknown))
+            remarks.missing += (Message("Its inspections are left out: no grade scale is named {scale}.", unknown),)
             scale = self._scales[settings.grade_scale]
-            model = settings.condition_model(settings.mean_life_years, settings.life_sd_years, scale)
-            return {"scale": scale, "model": model}
+            return scale, settings.condition_model(settings.mean_life_years, settings.life_sd_years, scale), ()
         cohort = self.models.cohorts[cohort_of(record, settings)]
         cohort = cohort.for_asset(record["mean_life_years"], record["life_sd_years"])
         if record["kind"] != "beach" or record["inspections"]:
-            said["basis"].append(cohort.label)
-        return {"scale": scale, "model": cohort.model, "inspections": tuple(record["inspections"])}
+            remarks.basis += (cohort.label,)
+        return scale, cohort.model, tuple(record["inspections"])
 
-    def _money(self, record: Record, said: Remarks) -> dict[str, Any]:
-        """In the installation's currency."""
-        money = {"sand_cost_per_m3": self.settings.sand_cost_per_m3}
+    def _exchange(self, record: Record, remarks: Remarks) -> Callable[[float | None], float | None]:
+        """Turns an amount of the asset's into the installation's currency."""
         rate = self._rates.get((record["currency"] or self.settings.currency).upper())
         if rate is None:
-            said["warnings"].append(
+            remarks.warnings += (
                 Message(
                     "Its costs are in {currency} and are left out: add that currency to the setting exchange_rates.",
                     {"currency": record["currency"]},
-                )
+                ),
             )
-            return money
-        money |= {name: rate * record[name] for name in _MONEY if record[name] is not None}
-        if record["flume_repair_cost"] is not None:
-            money["repair_cost"] = rate * record["flume_repair_cost"]
-            said["basis"].append(_BY_FLUME)
-        return money
+        elif record["flume_repair_cost"] is not None:
+            remarks.basis += (_BY_FLUME,)
+        return lambda amount: None if amount is None or rate is None else rate * amount
 
     def _unassessed(self, case: AssetCase, cause: Message) -> Assessment:
         return Assessment(
@@ -125,34 +152,24 @@ class Assessor:
         )
 
 
-def _storm_basis(name: str, station: StationClimate) -> list[Message]:
+def _given_or(given: _Value | None, default: _Value) -> _Value:
+    return default if given is None else given
+
+
+def _storm_basis(name: str, station: StationClimate) -> tuple[Message, ...]:
     if station.climate is None:
-        return []
+        return ()
     values = {"station": name, "years": station.years_observed, "height": float(station.climate.return_value_m(100))}
-    if station.climate.known_values:
-        return [
-            Message(
-                "Storms at station {station}: from the return values entered, 100-year height {height:.1f} m. "
-                "They are taken to meet the design tide, which is conservative.",
-                values,
-            )
-        ]
-    return [
-        Message(
-            "Storms at station {station}: {years:.1f} years observed, 100-year height {height:.1f} m. "
-            "They are taken to meet the design tide, which is conservative.",
-            values,
-        )
-    ]
+    return (Message((_ENTERED if station.climate.known_values else _OBSERVED).template, values),)
 
 
 def _beach_of(record: Record) -> str:
     if record["kind"] == "beach":
-        return str(record["asset_id"])
+        return record["asset_id"]
     return record["beach"] or "" if record["kind"] == "seawall" else ""
 
 
-def _beach_in_front(record: Record, beaches: Mapping[str, BeachRisk], said: Remarks) -> BeachRisk | None:
+def _beach_in_front(record: Record, beaches: Mapping[str, BeachRisk], remarks: Remarks) -> BeachRisk | None:
     """The risk that a wall's own transect retreats far enough to undermine it."""
     name, transect, retreat_m = _beach_of(record), record["beach_transect"], record["undermining_retreat_m"]
     if record["kind"] != "seawall" or (not name and retreat_m is None):
@@ -168,5 +185,5 @@ def _beach_in_front(record: Record, beaches: Mapping[str, BeachRisk], said: Rema
         cause = Message("Undermining cannot be computed: {beach} has too few surveys on transect {transect}.", values)
     else:
         return replace(risk, missing=())
-    said["missing"].append(cause)
+    remarks.missing += (cause,)
     return None

@@ -1,14 +1,13 @@
 """`shoreward reassess` and `shoreward show`."""
 
 import os
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 import click
 
-from service.assessments.pending import is_pending
-from service.assessments.results import describe_run, latest_assessment
-from service.assessments.wording import verdict
+from service.assessments.results import Published, describe_run, latest_assessment, verdict
+from service.assets.pending import is_pending
 from service.database.connection import transaction
 from service.settings.store import load_settings, today
 from service.terminal import command_actor, print_json, print_table, progress_bar
@@ -65,32 +64,35 @@ def show(asset: str, as_json: bool) -> None:
         _print_assessment(assessment)
 
 
-def _print_assessment(found: dict[str, Any]) -> None:
-    click.secho(f"{found['asset_id']} ({found['kind']}), as of {found['as_of']}", bold=True)
-    click.echo(f"{verdict(found)}\n")
-    money = found["currency"]
-    chances = (f"{grade} {chance:.0%}" for grade, chance in (found["condition"] or {}).items())
+def _print_assessment(assessment: Published) -> None:
+    click.secho(f"{assessment['asset_id']} ({assessment['kind']}), as of {assessment['as_of']}", bold=True)
+    click.echo(f"{verdict(assessment)}\n")
+    money = assessment["currency"]
+    chances = (f"{grade} {chance:.0%}" for grade, chance in (assessment["condition"] or {}).items())
     figures = {
         "Condition": ", ".join(chances) or None,
-        "Remaining life, years": found["remaining_life_years"],
-        "Annual failure probability": found["annual_failure_probability"],
-        "Target": found["target_probability"],
-        f"Life-cycle cost of the cheapest policy, {money}": found["life_cycle_cost"],
-        f"Life-cycle cost as recommended, {money}": found["recommendation"]["life_cycle_cost"],
-        f"Price of the recommended work, {money}": found["recommendation"]["cost"],
-        f"Cost of waiting a year, {money}": found["cost_of_waiting_one_year"],
-        "Inspect by": found["inspect_by_year"],
+        "Remaining life, years": assessment["remaining_life_years"],
+        "Annual failure probability": assessment["annual_failure_probability"],
+        "Target": assessment["target_probability"],
+        f"Life-cycle cost of the cheapest policy, {money}": assessment["life_cycle_cost"],
+        f"Life-cycle cost as recommended, {money}": assessment["recommendation"]["life_cycle_cost"],
+        f"Price of the recommended work, {money}": assessment["recommendation"]["cost"],
+        f"Cost of waiting a year, {money}": assessment["cost_of_waiting_one_year"],
+        "Inspect by": assessment["inspect_by_year"],
     }
     print_table(("Figure", "Value"), list(figures.items()))
-    if modes := [(name, *mode.values()) for name, mode in found["modes"].items()]:
+    if modes := [(name, *mode.values()) for name, mode in assessment["modes"].items()]:
         click.echo()
         print_table(("Mode", "Annual probability", "As built", "Method"), modes)
-    if sizes := [list(size.values()) for size in found["upgrades"]]:
+    if sizes := [list(size.values()) for size in assessment["upgrades"]]:
         click.echo()
         print_table(("To meet the target", "Present", "Needed", f"Cost, {money}", "Volume, m³"), sizes)
-    flags = [f"{flag['code']}: {flag['reason']}" for flag in found["flags"]]
-    lists = {"Flags": flags, **{key.title(): found[key] for key in ("missing", "warnings", "basis", "assumed")}}
-    for title, lines in lists.items():
-        if lines:
-            click.secho(f"\n{title}", bold=True)
-            click.echo("\n".join(f"- {line}" for line in lines))
+    _print_list("Flags", [f"{flag['code']}: {flag['reason']}" for flag in assessment["flags"]])
+    for key in ("missing", "warnings", "basis", "assumed"):
+        _print_list(key.title(), assessment[key])
+
+
+def _print_list(title: str, lines: Sequence[object]) -> None:
+    if lines:
+        click.secho(f"\n{title}", bold=True)
+        click.echo("\n".join(f"- {line}" for line in lines))

@@ -11,20 +11,13 @@ from sqlalchemy.orm import Session
 from engine.assessment.results import REPAIR_FLAGS, WARNING_FLAGS
 from engine.messages import InputError, Message
 from service.assessments.tables import Flag, LatestAssessment, StoredAssessment
-from service.assets.records import tidied
 from service.changes.tables import Change
-from service.errors import ConflictError, NotFoundError
-from service.web.blueprints import Body, Identifier, RowId
-from service.web.paging import PageQuery
+from service.database.paging import PageQuery
+from service.errors import ConflictError, existing
+from service.schemas import Body, Identifier, RowId, shaped, tidied
 
 CODES = (*REPAIR_FLAGS, *WARNING_FLAGS)
 Status = Literal["open", "acknowledged", "assigned", "deferred"]
-STATUS_LABELS = {
-    "open": Message("Open"),
-    "acknowledged": Message("Acknowledged"),
-    "assigned": Message("Assigned"),
-    "deferred": Message("Deferred"),
-}
 
 
 class FlagFilter(PageQuery):
@@ -53,12 +46,12 @@ class FlagChange(Body):
 def matching_flags(wanted: FlagFilter) -> Select[Flag]:
     """Flags of repair first, and then by the rank of their assets. Cleared flags come last, the latest first."""
     equal = wanted.model_dump(exclude={"state", "after_run_id", "page", "per_page"}, exclude_none=True)
-    found = select(Flag).filter_by(**equal)
+    flags = select(Flag).filter_by(**equal)
     if wanted.state != "any" and wanted.cleared_run_id is None:
-        found = found.where(Flag.cleared_on.is_(None) if wanted.state == "standing" else Flag.cleared_on.is_not(None))
+        flags = flags.where(Flag.cleared_on.is_(None) if wanted.state == "standing" else Flag.cleared_on.is_not(None))
     if wanted.after_run_id is not None:
-        found = found.where((Flag.raised_run_id > wanted.after_run_id) | (Flag.cleared_run_id > wanted.after_run_id))
-    return found.outerjoin(LatestAssessment, LatestAssessment.asset_id == Flag.asset_id).order_by(
+        flags = flags.where((Flag.raised_run_id > wanted.after_run_id) | (Flag.cleared_run_id > wanted.after_run_id))
+    return flags.outerjoin(LatestAssessment, LatestAssessment.asset_id == Flag.asset_id).order_by(
         Flag.cleared_run_id.desc().nulls_first(),
         Flag.needs_repair.desc(),
         LatestAssessment.priority.desc().nulls_last(),
@@ -70,8 +63,8 @@ def matching_flags(wanted: FlagFilter) -> Select[Flag]:
 
 def standing_flags(session: Session, asset_ids: Collection[str]) -> list[Flag]:
     """In the order of `CODES`."""
-    found = session.scalars(select(Flag).where(Flag.asset_id.in_(asset_ids), Flag.cleared_on.is_(None)))
-    return sorted(found, key=lambda flag: CODES.index(flag.code))
+    flags = session.scalars(select(Flag).where(Flag.asset_id.in_(asset_ids), Flag.cleared_on.is_(None)))
+    return sorted(flags, key=lambda flag: CODES.index(flag.code))
 
 
 def current_reasons(session: Session, asset_ids: Collection[str]) -> dict[tuple[str, str], Message]:
@@ -88,9 +81,7 @@ def current_reasons(session: Session, asset_ids: Collection[str]) -> dict[tuple[
 
 def find_flag(session: Session, flag_id: int, *, lock: bool = False) -> Flag:
     flag = session.get(Flag, flag_id, with_for_update=lock or None, populate_existing=lock)
-    if flag is None:
-        raise NotFoundError(Message("There is no flag {id}.", {"id": flag_id}))
-    return flag
+    return existing(flag, Message("There is no flag {id}.", {"id": flag_id}))
 
 
 def change_flag(session: Session, flag_id: int, given: dict[str, Any], today: date) -> Flag:
@@ -102,7 +93,7 @@ def change_flag(session: Session, flag_id: int, given: dict[str, Any], today: da
         given.setdefault("status", "deferred")
     elif given.get("assignee") and flag.status != "deferred":
         given.setdefault("status", "assigned")
-    wanted = {name: getattr(flag, name) for name in FlagChange.model_fields} | given
+    wanted = shaped(flag, FlagChange) | given
     if wanted["status"] == "assigned" and not wanted["assignee"]:
         raise InputError(Message("Say to whom it is assigned."), "assignee")
     if wanted["status"] != "deferred":

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 from pydantic import TypeAdapter
 from sqlalchemy import select, text
@@ -20,6 +20,7 @@ from engine.assessment import Assumptions
 from engine.assets import Section, Shore
 from engine.beaches import BeachAssumptions, BeachRisk, WaveDays, assess_beach
 from engine.structures import StructureAssumptions, StructureCase, StructureRisk, assess_structures
+from engine.waves import StormClimate
 from service.assessments.isolation import each_apart
 from service.assessments.records import Record, load_records, named
 from service.assessments.tables import CachedHazard
@@ -37,6 +38,15 @@ _SAVE = text("""
     INSERT INTO cached_hazards SELECT * FROM unnest(:ids ::text[], :digests ::bytea[], :hazards ::bytea[])
     ON CONFLICT (asset_id) DO UPDATE SET digest = excluded.digest, hazard = excluded.hazard
 """)
+
+
+class _Terms(TypedDict):
+    """All of a `StructureCase` but its section and the assumptions."""
+
+    climate: StormClimate | None
+    rises_m: tuple[float, ...]
+    resistance: tuple[float, ...]
+    target_probability: float
 
 
 class HazardStore:
@@ -62,12 +72,12 @@ class HazardStore:
 
     def structure_case(self, record: Record) -> StructureCase:
         section = Section(**dict(zip(_SECTION, _section_values(record), strict=True)))
-        return StructureCase(section=section, assumptions=self.structure_assumptions, **self._setting_of(record))
+        return StructureCase(section=section, assumptions=self.structure_assumptions, **self._terms(record))
 
     def structures(self, records: Sequence[Record]) -> dict[str, StructureRisk]:
         by_id = {record["asset_id"]: record for record in records}
         common = _digest(b"", _engine_fingerprint(), self.structure_assumptions)
-        digests = {key: _digest(common, _section_values(r), self._setting_of(r)) for key, r in by_id.items()}
+        digests = {key: _digest(common, _section_values(r), self._terms(r)) for key, r in by_id.items()}
 
         def compute(asset_ids: list[str]) -> list[StructureRisk]:
             cases = [self.structure_case(by_id[asset_id]) for asset_id in asset_ids]
@@ -96,12 +106,11 @@ class HazardStore:
         yield
         self.database_s += time.perf_counter() - started
 
-    def _setting_of(self, record: Record) -> dict[str, Any]:
-        """All of a structure's case but its section and the assumptions."""
+    def _terms(self, record: Record) -> _Terms:
         settings = self.settings
-        grades = self._grades.get(record["grade_scale"]) or self._grades[settings.grade_scale]
+        grades = self._grades.get(record["grade_scale"] or "") or self._grades[settings.grade_scale]
         return {
-            "climate": self.climates.get(record["wave_station"]),
+            "climate": self.climates.get(record["wave_station"] or ""),
             "rises_m": self._rises_m(record["horizon_years"] or settings.horizon_years),
             "resistance": self._resistance(record["kind"], grades),
             "target_probability": record["target_probability"] or settings.target_probability,

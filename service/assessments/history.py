@@ -9,18 +9,19 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.assessments.storing import FIGURES
-from service.assessments.tables import PendingAssessment, Run, StoredAssessment
-from service.assets.labels import UNIT_LABELS
+from service.assessments.tables import Run, StoredAssessment
+from service.assessments.writer import FIGURES
+from service.assets.tables import PendingAssessment
 from service.database.locks import lock
-from service.errors import NotFoundError
+from service.database.paging import PageQuery
+from service.errors import existing
+from service.fields import UNIT_LABELS
 from service.jobs.queue import submit
 from service.jobs.tables import Job
-from service.settings.form import is_assumption, setting_texts
+from service.schemas import Body
+from service.settings.controls import is_assumption, setting_texts
 from service.settings.model import GROUPS, General, Settings
 from service.settings.store import parse_settings
-from service.web.blueprints import Body
-from service.web.paging import PageQuery
 
 A_NIGHT = timedelta(hours=26)
 """A day, with room for a change of the clocks and for the run itself."""
@@ -74,10 +75,7 @@ def matching_runs(wanted: RunFilter) -> Select[Run]:
 
 
 def find_run(session: Session, run_id: int) -> Run:
-    run = session.get(Run, run_id)
-    if run is None:
-        raise NotFoundError(Message("There is no run {run_id}.", {"run_id": run_id}))
-    return run
+    return existing(session.get(Run, run_id), Message("There is no run {run_id}.", {"run_id": run_id}))
 
 
 def request_run(session: Session, wanted: RunRequest) -> Job:

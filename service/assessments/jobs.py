@@ -7,7 +7,7 @@ from service.assessments.runs import run_full, run_pending
 from service.assessments.shards import help_with
 from service.database.connection import transaction
 from service.jobs.queue import live_workers, submit
-from service.jobs.running import RunningJob
+from service.jobs.runner import RunningJob
 
 
 def reassess(job: RunningJob, as_of: str | None = None, night: str | None = None) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from sqlalchemy.orm import Session
 from service.assessments.records import Record
 from service.assessments.tables import Run
 from service.assets.tables import Asset
-from service.cohorts.models import CohortModel, cohort_key, cohort_models
+from service.cohorts.groups import cohort_key
+from service.cohorts.models import CohortModel, cohort_models
 from service.settings.model import Deterioration, Settings
 from service.waves.climates import StationClimate, station_climates
 
@@ -47,8 +48,15 @@ def models_for(session: Session, records: Sequence[Record], as_of: date, setting
     keys = {cohort_of(record, settings) for record in records}
     learned = {key: CohortModel.from_json(model) for key, model in _learned(session, as_of, settings, keys).items()}
     cohorts = cohort_models(session, as_of, settings, keys, reuse=learned)
-    stations = {record[column] for record in records for column in ("wave_station", "level_station")} - {None}
+    stations = {name for record in records for name in (record["wave_station"], record["level_station"]) if name}
     return Models(station_climates(session, as_of, settings, stations), cohorts)
+
+
+def last_learned(session: Session) -> dict[str, CohortModel]:
+    """The models of the latest full run, which spare a list the work of learning them all again."""
+    runs = select(Run.models["cohorts"]).where(Run.scope == "full", Run.status == "succeeded")
+    stored = session.scalar(runs.order_by(Run.id.desc()).limit(1)) or {}
+    return {key: CohortModel.from_json(model) for key, model in stored.items()}
 
 
 def _learned(session: Session, as_of: date, settings: Settings, keys: set[str]) -> dict[str, Any]:

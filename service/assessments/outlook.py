@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy.orm import Session
 
 from engine.assessment import Assessment, AssetCase
 from engine.assessment.curves import Outlook, outlook
 from engine.messages import Message
-from engine.structures import StructureCase
+from engine.structures import StructureCase, explain_structure
+from engine.structures.annual import DESIGN_YEARS
+from engine.structures.explanation import DesignWave
 from service.assessments.cases import Assessor
 from service.assessments.models import models_for
-from service.assessments.records import load_records, named
+from service.assessments.records import Record, load_records, named
+from service.assets.tables import Asset
 from service.errors import NotFoundError
 from service.settings.model import Settings
 
@@ -35,8 +38,15 @@ def study_asset(
     records = [] if "\0" in asset_id else load_records(session, named([asset_id]), as_of)
     if not records:
         raise NotFoundError(Message("There is no asset {asset_id}.", {"asset_id": asset_id}))
-    record = records[0] | dict(changes or {})
+    record = cast(Record, {**records[0], **(changes or {})})
     assessor = Assessor(session, as_of, settings, models_for(session, [record], as_of, settings))
     (case,) = assessor.cases([record])
     structure = None if case.kind == "beach" else assessor.hazards.structure_case(record)
     return AssetStudy(case, assessor.assess([case])[0], outlook(case, as_of, assessor.assumptions), structure)
+
+
+def design_storm(session: Session, asset: Asset, as_of: date, settings: Settings) -> DesignWave | None:
+    case = None if asset.archived else study_asset(session, asset.asset_id, as_of, settings).structure
+    explanation = case and explain_structure(case)
+    storms = explanation.design_waves if explanation else []
+    return next((storm for storm in storms if storm.return_period_years == DESIGN_YEARS and storm.hs_m > 0), None)

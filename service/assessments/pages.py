@@ -9,16 +9,17 @@ from engine.messages import Message
 from engine.structures.labels import LABELS
 from service.assessments import flags, history
 from service.assessments.models import Models
+from service.assessments.results import verdict
 from service.assessments.tables import Flag, StoredAssessment
-from service.assessments.wording import verdict
 from service.assets import labels
 from service.assets.register import find_asset
 from service.assets.tables import Asset
+from service.database.paging import paginate
+from service.schemas import shaped
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, settings, today
-from service.web.forms import EditForm, Form, flash, parsed
-from service.web.paging import paginate
+from service.web.context import db, read_query, settings, today
+from service.web.forms import EditForm, Form, done
 from service.web.urls import local_target
 
 pages = page_blueprint("assessments", __name__)
@@ -27,7 +28,7 @@ _WORDS = {
     "kinds": labels.KIND_LABELS,
     "flags": labels.FLAG_LABELS,
     "repair_flags": REPAIR_FLAGS,
-    "flag_statuses": flags.STATUS_LABELS,
+    "flag_statuses": labels.FLAG_STATUS_LABELS,
     "scopes": {"full": Message("Every asset"), "partial": Message("Changed assets")},
     "run_statuses": {
         "running": Message("Running"),
@@ -51,7 +52,7 @@ pages.add_app_template_global(_WORDS, "assessment_words")  # type: ignore[arg-ty
 @pages.get("/flags")
 @requires("viewer")
 def list_flags() -> str:
-    query = flags.FlagFilter.from_page()
+    query = read_query(flags.FlagFilter)
     page = paginate(db(), flags.matching_flags(query), query)
     asset_ids = {flag.asset_id for flag in page.items}
     named = db().execute(select(Asset.asset_id, Asset.name).where(Asset.asset_id.in_(asset_ids)))
@@ -65,17 +66,16 @@ def list_flags() -> str:
 @requires("viewer")
 def show_flag(flag_id: int) -> ResponseReturnValue:
     flag = flags.find_flag(db(), flag_id)
-    return _flag_page(flag, _flag_form(flag))
+    return _flag_page(flag, EditForm(shaped(flag, flags.FlagChange)))
 
 
 @pages.post("/flags/<int:flag_id>")
 @requires("manager")
 def change_flag(flag_id: int) -> ResponseReturnValue:
     flag = flags.find_flag(db(), flag_id, lock=True)
-    form = _flag_form(flag)
+    form = EditForm(shaped(flag, flags.FlagChange))
     with form.catching():
-        edits = parsed(flags.FlagChange, {name: text or None for name, text in form.edits().items()})
-        flags.change_flag(db(), flag_id, edits.model_dump(exclude_unset=True), today())
+        flags.change_flag(db(), flag_id, form.changes(flags.FlagChange), today())
         return _saved(flag)
     return _flag_page(flag, form)
 
@@ -114,10 +114,6 @@ def show_run(run_id: int) -> str:
     return render_template("assessments/run.html", run=run, models=models, used=history.settings_used(run, settings()))
 
 
-def _flag_form(flag: Flag) -> EditForm:
-    return EditForm({name: getattr(flag, name) for name in flags.FlagChange.model_fields})
-
-
 def _flag_page(flag: Flag, form: Form) -> ResponseReturnValue:
     reason = None if flag.cleared_on else flags.current_reasons(db(), [flag.asset_id]).get((flag.asset_id, flag.code))
     about = {"asset": find_asset(db(), flag.asset_id), "history": flags.flag_history(db(), flag), "reason": reason}
@@ -126,13 +122,13 @@ def _flag_page(flag: Flag, form: Form) -> ResponseReturnValue:
 
 
 def _saved(flag: Flag) -> ResponseReturnValue:
-    values = {"asset": flag.asset_id, "flag": labels.FLAG_LABELS[flag.code], "status": flags.STATUS_LABELS[flag.status]}
-    flash(Message("{asset}, {flag}: {status}.", values))
-    return redirect(local_target(request.args.get("next") or url_for(".show_flag", flag_id=flag.id)), 303)
+    label, status = labels.FLAG_LABELS[flag.code], labels.FLAG_STATUS_LABELS[flag.status]
+    message = Message("{asset}, {flag}: {status}.", {"asset": flag.asset_id, "flag": label, "status": status})
+    return done(message, local_target(request.args.get("next") or url_for(".show_flag", flag_id=flag.id)))
 
 
 def _runs_page(start: Form) -> ResponseReturnValue:
-    query = history.RunFilter.from_page()
+    query = read_query(history.RunFilter)
     shown = {"page": paginate(db(), history.matching_runs(query), query), "health": history.run_health(db(), today())}
     filters = Form(request.args, submitted=False)
     return render_template("assessments/runs.html", start=start, form=filters, **shown), start.status

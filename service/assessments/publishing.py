@@ -7,8 +7,8 @@ from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from engine.assessment.results import REPAIR_FLAGS
-from service.assessments.storing import FIGURES
 from service.assessments.tables import Run
+from service.assessments.writer import FIGURES
 from service.database.locks import lock
 
 _COLUMNS = ", ".join(FIGURES)

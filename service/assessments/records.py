@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from sqlalchemy import ARRAY, ColumnElement, Text, any_, literal, select
 from sqlalchemy.orm import Session
@@ -12,15 +12,46 @@ from service.flume.tables import AcceptedFlumeResult
 from service.inspections.tables import Inspection
 from service.repairs.tables import Repair
 
-Record = dict[str, Any]
-"""An asset's columns by name, with `inspections`, `repairs` (day and added width) and `flume_repair_cost`."""
-
 Selection = Callable[[Any], ColumnElement[bool]]
 """Picks assets, given the `asset_id` column of any table."""
 
 SHARD_SIZE = 2000
 _UNREAD = ("name", "latitude", "longitude", "geometry", "owner", "notes", "archived", "version")
 _COLUMNS = [column for column in ASSETS.c if column.name not in _UNREAD]
+
+
+class Record(TypedDict):
+    """An asset's columns, of which those read by name are declared, and what has been recorded of it."""
+
+    asset_id: str
+    kind: str
+    length_m: float | None
+    built_year: int | None
+    wave_station: str | None
+    level_station: str | None
+    design_tide_m: float | None
+    beach: str | None
+    beach_transect: str | None
+    undermining_retreat_m: float | None
+    grade_scale: str | None
+    cohort: str | None
+    mean_life_years: float | None
+    life_sd_years: float | None
+    inspection_interval_years: float | None
+    replacement_cost: float | None
+    failure_loss: float | None
+    inspection_cost: float | None
+    repair_cost: float | None
+    upgrade_cost: float | None
+    sand_cost_per_m3: float | None
+    active_height_m: float | None
+    currency: str | None
+    discount_rate: float | None
+    horizon_years: int | None
+    target_probability: float | None
+    inspections: list[tuple[date, str]]  # day and grade
+    repairs: list[tuple[date, float | None]]  # day and added width
+    flume_repair_cost: float | None
 
 
 def named(asset_ids: Collection[str]) -> Selection:
@@ -42,8 +73,8 @@ def load_records(session: Session, chosen: Selection, as_of: date) -> list[Recor
     read = session.connection().execute
     names = [column.name for column in _COLUMNS]
     assets = select(*_COLUMNS).where(chosen(ASSETS.c.asset_id), ~ASSETS.c.archived).order_by(ASSETS.c.asset_id)
-    records: dict[str, Record] = {
-        row[0]: dict(zip(names, row, strict=True), inspections=[], repairs=[], flume_repair_cost=None)
+    records = {
+        row[0]: cast(Record, dict(zip(names, row, strict=True), inspections=[], repairs=[], flume_repair_cost=None))
         for row in read(assets).all()
     }
     inspections = select(Inspection.asset_id, Inspection.inspected_on, Inspection.grade).where(

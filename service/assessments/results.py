@@ -1,14 +1,14 @@
 """Stored assessments, as commands, the API and exports give them."""
 
 from collections.abc import Collection, Iterator
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
 from service.assessments.tables import LatestAssessment, Run, StoredAssessment
-from service.assets.tables import Asset
+from service.assets.register import find_asset
 from service.errors import NotFoundError
 from service.serialising import with_messages
 
@@ -37,26 +37,48 @@ EXPORT_COLUMNS = (
 )
 
 
-def latest_assessment(session: Session, asset_id: str) -> dict[str, Any]:
-    """The fields of `engine.assessment.Assessment`, and `currency`. Its sentences are still messages."""
+class Published(TypedDict):
+    """The JSON of an `engine.assessment.Assessment`, with its messages restored. Keys read by name are declared."""
+
+    asset_id: str
+    kind: str
+    as_of: str
+    currency: str
+    needs_repair: bool
+    flags: list[dict[str, Any]]
+    recommendation: dict[str, Any]
+    upgrades: list[dict[str, Any]]
+    condition: dict[str, float] | None
+    remaining_life_years: float | None
+    inspect_by_year: int | None
+    annual_failure_probability: float | None
+    target_probability: float
+    modes: dict[str, dict[str, Any]]
+    life_cycle_cost: float | None
+    cost_of_waiting_one_year: float | None
+    missing: list[Message]
+    warnings: list[Message]
+    basis: list[Message]
+    assumed: list[Message]
+
+
+def latest_assessment(session: Session, asset_id: str) -> Published:
     row = None if "\0" in asset_id else session.execute(_latest().where(LatestAssessment.asset_id == asset_id)).first()
     if row:
         return _assessment(*row)
-    asset, values = None if "\0" in asset_id else session.get(Asset, asset_id), {"asset_id": asset_id}
-    if asset is None:
-        raise NotFoundError(Message("There is no asset {asset_id}.", values))
-    if asset.archived:
+    values = {"asset_id": asset_id}
+    if find_asset(session, asset_id).archived:
         raise NotFoundError(Message("{asset_id} is archived, and is no longer assessed.", values))
     raise NotFoundError(Message("{asset_id} has not been assessed yet. Start a reassessment.", values))
 
 
-def latest_assessments(session: Session, asset_ids: Collection[str]) -> dict[str, dict[str, Any]]:
+def latest_assessments(session: Session, asset_ids: Collection[str]) -> dict[str, Published]:
     """By id, of those that have one."""
     rows = session.execute(_latest().where(LatestAssessment.asset_id.in_(asset_ids)))
     return {detail["asset_id"]: _assessment(detail, currency) for detail, currency in rows}
 
 
-def past_assessment(session: Session, asset_id: str, run_id: int) -> dict[str, Any]:
+def past_assessment(session: Session, asset_id: str, run_id: int) -> Published:
     chosen = _published().where(StoredAssessment.asset_id == asset_id, Run.id == run_id)
     if "\0" in asset_id or (row := session.execute(chosen).first()) is None:
         values = {"asset_id": asset_id, "run_id": run_id}
@@ -64,16 +86,16 @@ def past_assessment(session: Session, asset_id: str, run_id: int) -> dict[str, A
     return _assessment(*row)
 
 
-def iter_assessments(session: Session) -> Iterator[dict[str, Any]]:
+def iter_assessments(session: Session) -> Iterator[Published]:
     """Every asset's latest assessment, in order of id, without holding them all in memory."""
     for row in session.execute(_latest().order_by(LatestAssessment.asset_id), execution_options={"yield_per": 2000}):
         yield _assessment(*row)
 
 
-def flat_row(assessment: dict[str, Any]) -> list[Any]:
+def flat_row(assessment: Published) -> list[Any]:
     """The values of `EXPORT_COLUMNS`."""
     advice, flags = assessment["recommendation"], assessment["flags"]
-    flat = assessment | {
+    flat = dict(assessment) | {
         "action": advice["action"],
         "action_year": advice["year"],
         "action_cost": advice["cost"],
@@ -82,6 +104,28 @@ def flat_row(assessment: dict[str, Any]) -> list[Any]:
         "missing": " ".join(map(str, assessment["missing"])),
     }
     return [flat[column] for column in EXPORT_COLUMNS]
+
+
+def verdict(assessment: Published) -> Message:
+    """The assessment in a sentence."""
+    action, year = (assessment["recommendation"][key] for key in ("action", "year"))
+    if assessment["needs_repair"]:
+        if action != "upgrade":
+            return Message("Needs repair now.")
+        if assessment["kind"] == "beach":
+            return Message("Needs work now: nourish the beach.")
+        return Message("Needs work now: an upgrade, because repair alone will not hold the target.")
+    if assessment["annual_failure_probability"] is None:
+        return Message("Cannot be assessed yet: too much is missing.")
+    if not assessment["modes"]:
+        return Message("No repair is flagged, but only its condition could be assessed, not its risk in storms.")
+    if action == "repair":
+        return Message("Needs no repair now. Plan one for {year}.", {"year": year})
+    if action == "upgrade" and assessment["kind"] == "beach":
+        return Message("Needs no work now. Plan a nourishment for {year}.", {"year": year})
+    if action == "upgrade":
+        return Message("Needs no repair now. Plan an upgrade for {year}.", {"year": year})
+    return Message("Needs no repair, and none is foreseen within the horizon.")
 
 
 def describe_run(run: Run) -> dict[str, Any]:
@@ -100,5 +144,5 @@ def _latest() -> Select[Any, Any]:
     return _published().join(LatestAssessment, same[0] & same[1])
 
 
-def _assessment(detail: dict[str, Any], currency: str) -> dict[str, Any]:
-    return {**with_messages(detail), "currency": currency}
+def _assessment(detail: dict[str, Any], currency: str) -> Published:
+    return cast(Published, {**with_messages(detail), "currency": currency})

@@ -8,7 +8,6 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
@@ -22,11 +21,11 @@ from service.assessments.publishing import publish
 from service.assessments.records import SHARD_SIZE, load_records, named, shard_ranges
 from service.assessments.retention import thin_old_runs
 from service.assessments.shards import assess_and_store, help_with, share_done, snapshot, take_shards
-from service.assessments.tables import PendingAssessment, Run, RunShard, StoredAssessment
-from service.assets.tables import Asset
+from service.assessments.tables import Run, RunShard, StoredAssessment
+from service.assets.tables import Asset, PendingAssessment
 from service.database.connection import CONNECTION_LOST, new_session, transaction
 from service.database.locks import lock, try_lock
-from service.jobs.running import JobCancelledError
+from service.jobs.runner import JobCancelledError
 from service.settings.model import Settings
 from service.settings.store import load_settings, today
 from service.waves.summaries import refresh_all_summaries
@@ -140,7 +139,7 @@ def local_helpers(processes: int) -> Iterator[Recruit]:
             helper.join()
 
 
-def _assess_all(opened: _OpenRun, recruit: Recruit | None, progress: Callable[[float], None]) -> dict[str, Any]:
+def _assess_all(opened: _OpenRun, recruit: Recruit | None, progress: Callable[[float], None]) -> dict[str, float]:
     run, view, started = opened.run, opened.view, time.perf_counter()
     models, ranges = all_models(view, run.as_of, opened.settings), shard_ranges(view)
     with transaction() as session:
@@ -196,7 +195,7 @@ def _running(scope: str, as_of: date | None, requested_by: str, night: date | No
             raise
 
 
-def _succeed(run: Run, asset_ids: list[str] | None, pending_ids: Sequence[int], work: dict[str, Any]) -> None:
+def _succeed(run: Run, asset_ids: list[str] | None, pending_ids: Sequence[int], work: dict[str, float]) -> None:
     started = time.perf_counter()
     with transaction() as session:
         session.add(run)

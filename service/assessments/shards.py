@@ -4,7 +4,6 @@ import gc
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from sqlalchemy import func, select, text
 from sqlalchemy.exc import DataError, ProgrammingError
@@ -13,8 +12,8 @@ from sqlalchemy.orm import Session
 from service.assessments.cases import Assessor
 from service.assessments.models import Models
 from service.assessments.records import Record, between, load_records
-from service.assessments.storing import store_assessments
 from service.assessments.tables import Run, RunShard
+from service.assessments.writer import store_assessments
 from service.database.connection import new_session, transaction
 from service.settings.store import parse_settings
 
@@ -62,7 +61,7 @@ def take_shards(run_id: int, assessor: Assessor, after_each: Callable[[], object
 
 def assess_and_store(
     session: Session, run_id: int, assessor: Assessor, records: list[Record], started: float
-) -> dict[str, Any]:
+) -> dict[str, float]:
     """Returns the work done: hazards computed afresh, and seconds in the engine and, since `started`, the database."""
     hazards = assessor.hazards
     computed, reading_s, loaded = hazards.computed, hazards.database_s, time.perf_counter()

@@ -132,15 +132,6 @@ class Flag(Base):
     note: Mapped[str | None]
 
 
-class PendingAssessment(Base):
-    """An asset whose records have changed since it was last assessed."""
-
-    __tablename__ = "pending_assessments"
-
-    id: Mapped[Serial]
-    asset_id: Mapped[AssetKey] = mapped_column(index=True)
-
-
 class CachedHazard(Base):
     """The slow part of an asset's assessment, reused while the digest of its inputs stays the same."""
 

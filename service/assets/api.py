@@ -7,16 +7,17 @@ from flask import Response, url_for
 from pydantic import BaseModel, Field, create_model
 from sqlalchemy import Row
 
+from service.assessments.search import RESULTS, AssetFilter, search_assets
 from service.assets import register
-from service.assets.models import AssetChange, NewAsset
-from service.assets.saving import save_and_reassess
-from service.assets.search import RESULTS, AssetFilter, search_assets
+from service.assets.schemas import AssetChange, NewAsset
 from service.assets.tables import ASSETS, Asset
+from service.reports.writers import feature
+from service.schemas import AssetPath, shaped
 from service.web.access import requires
-from service.web.blueprints import AssetPath, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
-from service.web.paging import page_of, page_response
-from service.web.responses import created, geojson_response, json_response
+from service.web.logbook import save_and_reassess
+from service.web.responses import created, geojson_response, json_response, page_of, page_response, position
 
 api = api_blueprint("assets", __name__)
 
@@ -44,26 +45,7 @@ ListedAsset = create_model("ListedAsset", __base__=AssetOut, summary=AssetSummar
 
 
 def _describe(asset: Asset | Row[Any]) -> dict[str, Any]:
-    return {name: getattr(asset, name) for name in AssetOut.model_fields}
-
-
-def _summary(row: Row[Any]) -> dict[str, Any]:
-    return {name: getattr(row, name) for name in AssetSummary.model_fields}
-
-
-def _feature(row: Row[Any]) -> dict[str, Any]:
-    properties = _describe(row) | _summary(row)
-    point = (
-        None
-        if None in (row.longitude, row.latitude)
-        else {"type": "Point", "coordinates": [row.longitude, row.latitude]}
-    )
-    return {
-        "type": "Feature",
-        "id": row.asset_id,
-        "geometry": properties.pop("geometry") or point,
-        "properties": properties,
-    }
+    return shaped(asset, AssetOut)
 
 
 @api.get("/assets", responses={200: page_of(ListedAsset)})
@@ -71,7 +53,7 @@ def _feature(row: Row[Any]) -> dict[str, Any]:
 def list_assets(query: AssetFilter) -> Response:
     """List assets, each with the headline of its latest assessment."""
     page = search_assets(db(), query, *ASSETS.columns, *RESULTS)
-    return page_response(page, lambda row: _describe(row) | {"summary": _summary(row)})
+    return page_response(page, lambda row: _describe(row) | {"summary": shaped(row, AssetSummary)})
 
 
 @api.get("/assets.geojson", responses={200: {"content": {"application/geo+json": {"schema": {"type": "object"}}}}})
@@ -79,7 +61,8 @@ def list_assets(query: AssetFilter) -> Response:
 def list_asset_features(query: AssetFilter) -> Response:
     """List assets as a GeoJSON FeatureCollection, paged like any list."""
     page = search_assets(db(), query, *ASSETS.columns, *RESULTS)
-    return geojson_response(map(_feature, page.items), **page.position())
+    features = (feature(_describe(row) | shaped(row, AssetSummary), id=row.asset_id) for row in page.items)
+    return geojson_response(features, **position(page))
 
 
 @api.post("/assets", responses={201: AssetOut})

@@ -7,7 +7,7 @@ from typing import Any
 from engine.assets import Section
 from engine.messages import InputError, Message
 from engine.structures.fields import check_section
-from service.assets.fields import FIELDS, STRUCTURES
+from service.fields import FIELDS, STRUCTURES
 from service.settings.model import Settings
 
 MAX_POSITIONS = 100_000

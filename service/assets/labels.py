@@ -26,4 +26,9 @@ FLAG_LABELS = {
     "thin_data": Message("Thin data"),
 }
 ACTION_LABELS = {"none": Message("No work"), "repair": Message("Repair"), "upgrade": Message("Upgrade")}
-UNIT_LABELS = {"years": Message("years"), "hours": Message("hours"), "m/year": Message("m/year")}
+FLAG_STATUS_LABELS = {
+    "open": Message("Open"),
+    "acknowledged": Message("Acknowledged"),
+    "assigned": Message("Assigned"),
+    "deferred": Message("Deferred"),
+}

@@ -3,29 +3,26 @@
 from collections.abc import Iterator
 from typing import Any, Literal
 
-from flask import Response, redirect, render_template, request, url_for
+from flask import Response, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Select
 
 from engine.messages import Message
+from service.assessments.search import RESULTS, AssetFilter, matching_assets, search_assets
 from service.assets import labels, register
-from service.assets.fields import FIELDS
-from service.assets.form import control_groups, read_columns
-from service.assets.saving import save_and_reassess
-from service.assets.search import RESULTS, AssetFilter, matching_assets, search_assets
+from service.assets.controls import control_groups, read_columns
 from service.assets.tables import ASSETS, Asset
-from service.assets.wording import in_words
 from service.database.connection import transaction
-from service.exports.writers import MEDIA_TYPES, write_table
+from service.fields import FIELDS
+from service.reports.writers import MEDIA_TYPES, write_table
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, settings, today
-from service.web.forms import EditForm, Form, flash
+from service.web.context import db, read_query, settings, today
+from service.web.forms import EditForm, Form
+from service.web.logbook import saved
 from service.web.responses import download
-from service.web.urls import asset_url
 
 pages = page_blueprint("assets", __name__)
-pages.add_app_template_filter(in_words)
 
 _LISTED = (Asset.asset_id, Asset.name, Asset.kind, Asset.latitude, Asset.longitude, Asset.length_m, Asset.built_year)
 
@@ -38,7 +35,7 @@ class _Export(AssetFilter):
 @pages.get("/assets")
 @requires("viewer")
 def show_register() -> str:
-    query = AssetFilter.from_page()
+    query = read_query(AssetFilter)
     page = search_assets(db(), query, *_LISTED, *RESULTS)
     filters = query.model_dump(exclude_defaults=True, exclude={"page", "per_page"})
     form = Form(request.args, submitted=False)
@@ -49,7 +46,7 @@ def show_register() -> str:
 @requires("viewer")
 def export_register() -> Response:
     """Every page of the filtered list: its inputs, which can be imported again, or its results."""
-    query = _Export.from_page()
+    query = read_query(_Export)
     columns = [ASSETS.c[name] for name in FIELDS] if query.columns == "inputs" else [*_LISTED, *RESULTS]
     statement = matching_assets(query, *columns)
     names = [str(column.key) for column in statement.selected_columns]
@@ -64,7 +61,7 @@ def add_asset() -> ResponseReturnValue:
     if form.submitted:
         with form.catching():
             asset = register.add_asset(db(), read_columns(form.texts()))
-            return _saved(asset, Message("Added {name}.", {"name": asset.asset_id}))
+            return saved(asset.asset_id, Message("Added {name}.", {"name": asset.asset_id}))
     return _form_page(form, None)
 
 
@@ -76,7 +73,7 @@ def edit_asset(asset_id: str) -> ResponseReturnValue:
     if form.submitted:
         with form.catching():
             register.change_asset(db(), asset_id, read_columns(form.edits()))
-            return _saved(asset, Message("Saved {name}.", {"name": asset_id}))
+            return saved(asset_id, Message("Saved {name}.", {"name": asset_id}))
     return _form_page(form, asset)
 
 
@@ -84,22 +81,15 @@ def edit_asset(asset_id: str) -> ResponseReturnValue:
 @requires("manager")
 def archive_asset(asset_id: str) -> ResponseReturnValue:
     register.change_asset(db(), asset_id, {"archived": True})
-    save_and_reassess(asset_id)
-    flash(Message("Archived {name}. Its records are kept, and it can be restored.", {"name": asset_id}))
-    return redirect(url_for(".show_register"), 303)
+    message = Message("Archived {name}. Its records are kept, and it can be restored.", {"name": asset_id})
+    return saved(asset_id, message, url_for(".show_register"))
 
 
 @pages.post("/assets/<asset_id>/restore")
 @requires("manager")
 def restore_asset(asset_id: str) -> ResponseReturnValue:
-    asset = register.change_asset(db(), asset_id, {"archived": False})
-    return _saved(asset, Message("Restored {name}.", {"name": asset_id}))
-
-
-def _saved(asset: Asset, message: Message) -> ResponseReturnValue:
-    save_and_reassess(asset.asset_id)
-    flash(message)
-    return redirect(asset_url(asset.asset_id), 303)
+    register.change_asset(db(), asset_id, {"archived": False})
+    return saved(asset_id, Message("Restored {name}.", {"name": asset_id}))
 
 
 def _form_page(form: Form, asset: Asset | None) -> ResponseReturnValue:

@@ -3,30 +3,31 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from engine.deterioration.scales import GradeScale
 from engine.messages import Message
-from service.assessments.pending import request_reassessment
 from service.assets.checks import asset_faults
-from service.assets.fields import FIELDS
-from service.assets.records import require_version, tidied
+from service.assets.pending import request_reassessment
 from service.assets.tables import Asset
-from service.errors import ConflictError, NotFoundError
-from service.inspections.tables import Inspection
+from service.errors import ConflictError, existing
+from service.faults import FieldErrors
+from service.fields import FIELDS
+from service.hooks import Hook
+from service.schemas import require_version, tidied
 from service.settings.model import Settings
 from service.settings.store import load_settings
-from service.web.faults import FieldErrors
+
+own_scale_changing: Hook[Session, Asset, GradeScale] = Hook()
+"""Before an asset is stored with another grade scale."""
 
 
 def find_asset(session: Session, asset_id: str, *, lock: bool = False) -> Asset:
     """Archived or not. With `lock`, no one else can change it until the transaction ends."""
-    asset = session.get(Asset, asset_id, with_for_update={"key_share": True} if lock else None, populate_existing=lock)
-    if asset is None:
-        raise NotFoundError(Message("There is no asset {asset_id}.", {"asset_id": asset_id}))
-    return asset
+    locking = {"key_share": True} if lock else None
+    asset = None if "\0" in asset_id else session.get(Asset, asset_id, with_for_update=locking, populate_existing=lock)
+    return existing(asset, Message("There is no asset {asset_id}.", {"asset_id": asset_id}))
 
 
 def find_active_asset(session: Session, asset_id: str) -> Asset:
@@ -77,19 +78,7 @@ def change_asset(session: Session, asset_id: str, given: Mapping[str, Any], vers
     for name, value in changes.items():
         setattr(asset, name, value)
     if "grade_scale" in changes:
-        _require_grades_on_scale(session, asset, scale_of(asset, settings))
+        own_scale_changing(session, asset, scale_of(asset, settings))
     if changes:
         request_reassessment(session, [asset_id])
     return asset
-
-
-def _require_grades_on_scale(session: Session, asset: Asset, scale: GradeScale) -> None:
-    graded = select(Inspection).where(Inspection.asset_id == asset.asset_id, ~Inspection.archived)
-    if stray := session.scalar(graded.where(Inspection.grade.not_in(scale.grades)).limit(1)):
-        raise ConflictError(
-            Message(
-                "The inspection of {day} has grade '{grade}', which the scale {scale} lacks. Archive it first.",
-                {"day": stray.inspected_on.isoformat(), "grade": stray.grade, "scale": scale.name},
-            ),
-            "grade_scale",
-        )

@@ -2,10 +2,10 @@ from typing import Any
 
 from sqlalchemy import Boolean, Column, Double, FetchedValue, Index, Integer, Table, Text, false, text
 from sqlalchemy.dialects.postgresql import JSONB
-from sqlalchemy.orm import Mapped
+from sqlalchemy.orm import Mapped, mapped_column
 
-from service.assets.fields import FIELDS, Field
-from service.database.base import Base, IdText, one_of, usable_id, within
+from service.database.base import AssetKey, Base, IdText, Off, Serial, Version, one_of, usable_id, within
+from service.fields import FIELDS, Field
 
 _TYPES: dict[type, Any] = {str: Text, float: Double, int: Integer, bool: Boolean, dict: JSONB(none_as_null=True)}
 # A station, beach or cohort may be named before it exists, so these are not foreign keys.
@@ -50,18 +50,34 @@ class Asset(Base):
     length_m: Mapped[float | None]
     built_year: Mapped[int | None]
     owner: Mapped[str | None]
-    notes: Mapped[str | None]
     wave_station: Mapped[str | None]
     level_station: Mapped[str | None]
     design_tide_m: Mapped[float | None]
     beach: Mapped[str | None]
-    beach_transect: Mapped[str | None]
     grade_scale: Mapped[str | None]
     cohort: Mapped[str | None]
     mean_life_years: Mapped[float | None]
     life_sd_years: Mapped[float | None]
     replacement_cost: Mapped[float | None]
-    failure_loss: Mapped[float | None]
     currency: Mapped[str | None]
     archived: Mapped[bool]
     version: Mapped[int]
+
+
+class LogbookEntry:
+    """The columns that inspections and repairs share."""
+
+    id: Mapped[Serial]
+    asset_id: Mapped[AssetKey] = mapped_column(index=True)
+    notes: Mapped[str | None]
+    archived: Mapped[Off]
+    version: Mapped[Version]
+
+
+class PendingAssessment(Base):
+    """An asset whose records have changed since it was last assessed."""
+
+    __tablename__ = "pending_assessments"
+
+    id: Mapped[Serial]
+    asset_id: Mapped[AssetKey] = mapped_column(index=True)

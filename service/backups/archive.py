@@ -74,21 +74,21 @@ class Backup:
             raise _foreign(self.file)
         try:
             with self._archive.open(MANIFEST) as member:
-                found = orjson.loads(member.read(MAX_MANIFEST_BYTES))
+                stated = orjson.loads(member.read(MAX_MANIFEST_BYTES))
         except _DAMAGE:
             raise damaged(self.file) from None
-        if not isinstance(found, dict) or found.get("format") != FORMAT:
+        if not isinstance(stated, dict) or stated.get("format") != FORMAT:
             raise _foreign(self.file)
-        if found.get("format_version") != FORMAT_VERSION or found.get("revision") not in known_revisions():
+        if stated.get("format_version") != FORMAT_VERSION or stated.get("revision") not in known_revisions():
             raise InputError(
                 Message(
                     "{file} was written by a newer release of Shoreward ({release}). This is {version}: upgrade "
                     "Shoreward first. Nothing was changed.",
-                    {"file": str(self.file), "release": str(found.get("release"))[:50], "version": __version__},
+                    {"file": str(self.file), "release": str(stated.get("release"))[:50], "version": __version__},
                 )
             )
         try:
-            return Manifest.model_validate(found)
+            return Manifest.model_validate(stated)
         except ValidationError:
             raise damaged(self.file) from None
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import click
 
 from service.backups.archive import Manifest
+from service.backups.restoring import restore_backup
+from service.backups.writing import write_backup
 from service.terminal import progress_bar
 
 _COUNTED = {"assets": "assets", "inspections": "inspections", "photos": "photos", "wave_records": "wave records"}
@@ -16,8 +18,6 @@ _COUNTED = {"assets": "assets", "inspections": "inspections", "photos": "photos"
 @click.argument("file", type=click.Path(dir_okay=False, readable=False, path_type=Path))
 def backup(file: Path) -> None:
     """Write all records, photos, results, users and settings to FILE. The service may be running."""
-    from service.backups.writing import write_backup
-
     # So that being stopped removes the unfinished file, as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     try:
@@ -33,8 +33,6 @@ def backup(file: Path) -> None:
 @click.option("--overwrite", is_flag=True, help="Replace all the data that this installation holds.")
 def restore(file: Path, overwrite: bool) -> None:
     """Load a backup made by this or any earlier release, whole or not at all."""
-    from service.backups.restoring import restore_backup
-
     with progress_bar("Restoring") as progress:
         manifest = restore_backup(file, overwrite=overwrite, progress=progress)
     click.echo(f"Restored the backup of {manifest.created_at:%Y-%m-%d %H:%M} UTC. {_contents(manifest)}")

@@ -19,7 +19,7 @@ from service.database.connection import driver_connection, transaction
 from service.database.locks import lock, try_lock
 from service.database.migrating import known_revisions, upgrade
 from service.errors import ConflictError
-from service.jobs.running import lock_name
+from service.jobs.runner import lock_name
 from service.jobs.tables import Job
 
 BUSY_TIMEOUT_S = 60

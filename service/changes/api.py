@@ -8,10 +8,11 @@ from pydantic import BaseModel, Field
 
 from service.changes.log import ChangeFilter, matching_changes
 from service.changes.tables import Change
+from service.database.paging import paginate
 from service.web.access import can, requires
 from service.web.blueprints import api_blueprint
 from service.web.context import db, time_zone
-from service.web.paging import page_of, page_response, paginate
+from service.web.responses import page_of, page_response
 
 api = api_blueprint("changes", __name__)
 

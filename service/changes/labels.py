@@ -5,9 +5,8 @@ from typing import Any
 
 from engine.messages import Message
 from service.accounts.roles import ROLE_LABELS
-from service.assessments.flags import STATUS_LABELS
-from service.assets.fields import FIELDS
-from service.assets.labels import KIND_LABELS
+from service.assets.labels import FLAG_STATUS_LABELS, KIND_LABELS
+from service.fields import FIELDS
 
 TABLES = {
     "assets": Message("Asset"),
@@ -73,6 +72,6 @@ COLUMNS = {name: field.label for name, field in FIELDS.items()} | {
 CODES: dict[str, Mapping[Any, Message]] = {
     "kind": KIND_LABELS,
     "role": ROLE_LABELS,
-    "status": STATUS_LABELS,
+    "status": FLAG_STATUS_LABELS,
     "password_hash": {"(hidden)": Message("(hidden)")},
 }

@@ -8,8 +8,8 @@ from pydantic import Field
 from sqlalchemy import Select, select
 
 from service.changes.tables import Change
-from service.web.blueprints import Identifier, RowId
-from service.web.paging import PageQuery
+from service.database.paging import PageQuery
+from service.schemas import Identifier, RowId
 
 ACCOUNT_TABLES = ("users", "tokens")
 
@@ -27,11 +27,11 @@ class ChangeFilter(PageQuery):
 def matching_changes(wanted: ChangeFilter, zone: ZoneInfo, *, with_accounts: bool) -> Select[Change]:
     """Newest first."""
     equal = wanted.model_dump(include={"asset_id", "actor", "action", "import_id"}, exclude_none=True)
-    found = select(Change).filter_by(**equal).order_by(Change.id.desc())
+    changes = select(Change).filter_by(**equal).order_by(Change.id.desc())
     if wanted.table:
-        found = found.where(Change.table_name == wanted.table)
+        changes = changes.where(Change.table_name == wanted.table)
     if wanted.since:
-        found = found.where(Change.changed_at >= datetime.combine(wanted.since, time.min, zone))
+        changes = changes.where(Change.changed_at >= datetime.combine(wanted.since, time.min, zone))
     if wanted.until:
-        found = found.where(Change.changed_at <= datetime.combine(wanted.until, time.max, zone))
-    return found if with_accounts else found.where(Change.table_name.not_in(ACCOUNT_TABLES))
+        changes = changes.where(Change.changed_at <= datetime.combine(wanted.until, time.max, zone))
+    return changes if with_accounts else changes.where(Change.table_name.not_in(ACCOUNT_TABLES))

@@ -8,13 +8,14 @@ from engine.messages import Message
 from service.changes.labels import ACTIONS, CODES, COLUMNS, TABLES
 from service.changes.log import ACCOUNT_TABLES, ChangeFilter, matching_changes
 from service.changes.tables import Change
+from service.database.paging import paginate
+from service.schemas import as_text
 from service.settings.model import Settings
 from service.web.access import can, requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, time_zone
+from service.web.context import db, read_query, time_zone
 from service.web.filters import local_time
-from service.web.forms import Form, as_text
-from service.web.paging import paginate
+from service.web.forms import Form
 
 pages = page_blueprint("changes", __name__)
 
@@ -24,7 +25,7 @@ _NOT_SHOWN = ("id", "asset_id", "version", "created_at", "digest")
 @pages.get("/changes")
 @requires("viewer")
 def list_changes() -> str:
-    query = ChangeFilter.from_page()
+    query = read_query(ChangeFilter)
     return render_template(
         "changes/list.html",
         page=paginate(db(), matching_changes(query, time_zone(), with_accounts=can("admin")), query),

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from engine.deterioration import ConditionModel
@@ -14,10 +13,9 @@ from engine.deterioration.backtest import Trial, back_test
 from engine.deterioration.histories import year_end_day
 from engine.messages import InputError, Message
 from engine.times import calendar_year
-from service.assessments.tables import Run
 from service.cohorts.groups import Group, find_group
+from service.cohorts.histories import CohortHistories, load_histories
 from service.cohorts.models import CohortModel, cohort_model
-from service.cohorts.records import Records, load_records
 from service.settings.model import Settings
 
 USUAL_SCORED_YEARS = 5
@@ -37,22 +35,15 @@ def summary(group: Group) -> dict[str, Any]:
     }
 
 
-def last_learned(session: Session) -> dict[str, CohortModel]:
-    """The models of the latest full run, which spare a list the work of learning them all again."""
-    runs = select(Run.models["cohorts"]).where(Run.scope == "full", Run.status == "succeeded")
-    stored = session.scalar(runs.order_by(Run.id.desc()).limit(1)) or {}
-    return {key: CohortModel.from_json(model) for key, model in stored.items()}
-
-
 @dataclass(frozen=True)
 class Analysis:
     group: Group
-    records: Records
+    records: CohortHistories
 
     @classmethod
     def load(cls, session: Session, settings: Settings, key: str, as_of: date) -> "Analysis":
         group = find_group(session, settings, key)
-        return cls(group, load_records(session, group, as_of, settings))
+        return cls(group, load_histories(session, group, as_of, settings))
 
     @cached_property
     def in_use(self) -> CohortModel:

@@ -7,15 +7,16 @@ from flask import Response
 from pydantic import BaseModel, Field
 
 from engine.deterioration.backtest import Score
-from service.assets.fields import FIELDS
 from service.cohorts.analysis import Analysis, summary
 from service.cohorts.definitions import define_cohort, reset_cohort
 from service.cohorts.groups import find_groups
+from service.database.paging import Page, PageQuery
+from service.fields import FIELDS
+from service.schemas import Body, Identifier, Query
 from service.web.access import requires
-from service.web.blueprints import Body, Identifier, Query, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, settings, today
-from service.web.paging import Page, PageQuery, page_of, page_response
-from service.web.responses import json_response
+from service.web.responses import json_response, page_of, page_response
 
 api = api_blueprint("cohorts", __name__)
 

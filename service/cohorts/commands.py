@@ -11,11 +11,9 @@ from service.cohorts.groups import find_groups
 from service.cohorts.tables import Cohort
 from service.database.connection import transaction
 from service.settings.store import load_settings, today
-from service.studies.base import Table
-from service.terminal import command_actor, print_json, print_table
+from service.terminal import command_actor, json_option, print_json, print_table, print_titled
 
 _YEAR = click.IntRange(1000, 9999)
-_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 @click.group()
@@ -24,7 +22,7 @@ def cohort() -> None:
 
 
 @cohort.command("list")
-@_json_option
+@json_option
 def list_cohorts(as_json: bool) -> None:
     """Show every cohort and its default life."""
     with transaction() as session:
@@ -39,7 +37,7 @@ def list_cohorts(as_json: bool) -> None:
 @cohort.command()
 @click.argument("key")
 @click.option("--as-of", type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", help="Ignore records later than this.")
-@_json_option
+@json_option
 def show(key: str, as_of: datetime | None, as_json: bool) -> None:
     """Show what a cohort has learned. KEY is such as seawall:dcba, or the name alone."""
     described = _analysis(key, as_of).description()
@@ -48,7 +46,7 @@ def show(key: str, as_of: datetime | None, as_json: bool) -> None:
         return
     model = described["model"]
     click.echo(described["label"])
-    _print(reports.durations_table(described))
+    print_titled(reports.durations_table(described))
     click.echo(f"\nInspections off by one grade: {model['inspector_error']:.1%}")
     click.echo(f"Unrecorded repairs: {model['improvement_per_year']:.1%} of assets a year")
 
@@ -58,7 +56,7 @@ def show(key: str, as_of: datetime | None, as_json: bool) -> None:
 @click.option("--trained-to", type=_YEAR, metavar="YEAR", help="The last year to learn from.")
 @click.option("--scored-from", type=_YEAR, metavar="YEAR", help="The first year to score. By default, the next.")
 @click.option("--scored-to", type=_YEAR, metavar="YEAR", help="The last year to score. By default, the latest.")
-@_json_option
+@json_option
 def back_test(key: str, trained_to: int | None, scored_from: int | None, scored_to: int | None, as_json: bool) -> None:
     """Forecast later inspections from earlier ones, beside three baselines."""
     tested = _analysis(key, None).back_test(trained_to, scored_from, scored_to)
@@ -66,8 +64,8 @@ def back_test(key: str, trained_to: int | None, scored_from: int | None, scored_
         print_json(tested)
         return
     click.echo(reports.back_test_scope(tested))
-    _print(reports.scores_table(tested))
-    _print(reports.calibration_table(tested))
+    print_titled(reports.scores_table(tested))
+    print_titled(reports.calibration_table(tested))
 
 
 @cohort.command()
@@ -110,8 +108,3 @@ def _analysis(key: str, as_of: datetime | None) -> Analysis:
     with transaction() as session:
         settings = load_settings(session)
         return Analysis.load(session, settings, key, as_of.date() if as_of else today(settings))
-
-
-def _print(table: Table) -> None:
-    click.secho(f"\n{table.title}", bold=True)
-    print_table(table.columns, table.rows)

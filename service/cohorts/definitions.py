@@ -7,11 +7,11 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
-from service.assessments.pending import request_reassessment
-from service.assets.fields import FIELDS, MAX_ID_LENGTH
+from service.assets.pending import request_reassessment
 from service.assets.tables import Asset
 from service.cohorts.tables import Cohort
-from service.errors import NotFoundError
+from service.errors import existing
+from service.fields import FIELDS, MAX_ID_LENGTH
 
 
 def define_cohort(
@@ -47,9 +47,7 @@ def define_cohort(
 def reset_cohort(session: Session, name: str) -> None:
     """Forgets the choices for `name`. Its assets stay together, and learn from the life in the settings."""
     cohort = session.get(Cohort, name)
-    if cohort is None:
-        raise NotFoundError(Message("No choices are stored for a cohort named {name}.", {"name": name}))
-    session.delete(cohort)
+    session.delete(existing(cohort, Message("No choices are stored for a cohort named {name}.", {"name": name})))
     _reassess_members(session, name)
 
 

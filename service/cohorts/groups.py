@@ -82,10 +82,10 @@ def find_groups(session: Session, settings: Settings) -> list[Group]:
 def find_group(session: Session, settings: Settings, key: str) -> Group:
     """By its key, or by its name alone where its assets share one scale."""
     groups = find_groups(session, settings)
-    found = [group for group in groups if group.key == key] or [group for group in groups if group.name == key]
-    if not found:
+    matches = [group for group in groups if group.key == key] or [group for group in groups if group.name == key]
+    if not matches:
         raise NotFoundError(Message("There is no cohort named {name}.", {"name": key}))
-    if len(found) > 1:
-        keys = [group.key for group in found]
+    if len(matches) > 1:
+        keys = [group.key for group in matches]
         raise InputError(Message("{name} has several scales. Choose from {keys}.", {"name": key, "keys": keys}))
-    return found[0]
+    return matches[0]

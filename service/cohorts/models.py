@@ -10,11 +10,9 @@ from sqlalchemy.orm import Session
 from engine.deterioration import Chain, ConditionModel
 from engine.deterioration.learning import informative, learn
 from engine.messages import Message
-from service.cohorts.groups import Group, cohort_key, find_groups
-from service.cohorts.records import Records, load_records
+from service.cohorts.groups import Group, find_groups
+from service.cohorts.histories import CohortHistories, load_histories
 from service.settings.model import Settings
-
-__all__ = ["CohortModel", "cohort_key", "cohort_model", "cohort_models"]
 
 
 @dataclass(frozen=True)
@@ -76,12 +74,12 @@ def cohort_models(
         if reuse and group.key in reuse and reuse[group.key].suits(group):
             models[group.key] = reuse[group.key]
         else:
-            records = load_records(session, group, as_of, settings) if group.learns else None
+            records = load_histories(session, group, as_of, settings) if group.learns else None
             models[group.key] = cohort_model(group, records)
     return models
 
 
-def cohort_model(group: Group, records: Records | None) -> CohortModel:
+def cohort_model(group: Group, records: CohortHistories | None) -> CohortModel:
     model, inspections = group.default, 0
     values = {"name": group.title, **_life(model.chain)}
     if records is None or not group.learns:
@@ -102,7 +100,7 @@ def cohort_model(group: Group, records: Records | None) -> CohortModel:
     return CohortModel(group.key, model, label, inspections, group.mean_life_years, group.life_sd_years, group.learns)
 
 
-def _learned_label(group: Group, records: Records, chain: Chain) -> Message:
+def _learned_label(group: Group, records: CohortHistories, chain: Chain) -> Message:
     values = {
         "name": group.title,
         "inspections": len(records.histories.days),

@@ -2,21 +2,22 @@
 
 from typing import Any
 
-from flask import redirect, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from engine.messages import InputError, Message
+from service.assessments.models import last_learned
 from service.cohorts import reports
-from service.cohorts.analysis import Analysis, last_learned
+from service.cohorts.analysis import Analysis
 from service.cohorts.api import BackTestYears, CohortChoices, CohortDefinition, cohort_page
 from service.cohorts.definitions import define_cohort, reset_cohort
 from service.cohorts.tables import Cohort
+from service.database.paging import PageQuery
 from service.errors import ConflictError
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, settings, today
-from service.web.forms import Form, flash
-from service.web.paging import PageQuery
+from service.web.context import db, read_query, settings, today
+from service.web.forms import Form, done
 
 pages = page_blueprint("cohorts", __name__)
 
@@ -24,7 +25,7 @@ pages = page_blueprint("cohorts", __name__)
 @pages.get("/cohorts")
 @requires("viewer")
 def cohorts() -> ResponseReturnValue:
-    return render_template("cohorts/list.html", page=cohort_page(PageQuery.from_page()), models=last_learned(db()))
+    return render_template("cohorts/list.html", page=cohort_page(read_query(PageQuery)), models=last_learned(db()))
 
 
 @pages.get("/cohorts/<key>")
@@ -34,7 +35,7 @@ def cohort(key: str) -> ResponseReturnValue:
     tested: dict[str, Any] | None = None
     refusal = None
     try:
-        tested = analysis.back_test(**BackTestYears.from_page().model_dump())
+        tested = analysis.back_test(**read_query(BackTestYears).model_dump())
     except InputError as error:
         refusal = error.message
     return render_template(
@@ -71,13 +72,11 @@ def _save(form: Form, existing: str | None) -> ResponseReturnValue:
     asset_ids = [line.strip() for line in form.value("asset_ids").splitlines() if line.strip()]
     choices = form.parse(CohortChoices, learns=bool(form.value("learns")), asset_ids=asset_ids)
     define_cohort(db(), name, **choices.model_dump())
-    flash(Message("Saved the cohort {name}. Its assets will be reassessed.", {"name": name}))
-    return redirect(url_for(".cohorts"), 303)
+    return done(Message("Saved the cohort {name}. Its assets will be reassessed.", {"name": name}), url_for(".cohorts"))
 
 
 @pages.post("/cohorts/-/reset")
 @requires("manager")
 def reset() -> ResponseReturnValue:
     reset_cohort(db(), request.form["name"])
-    flash(Message("The cohort {name} follows the settings.", {"name": request.form["name"]}))
-    return redirect(url_for(".cohorts"), 303)
+    return done(Message("The cohort {name} follows the settings.", {"name": request.form["name"]}), url_for(".cohorts"))

@@ -8,7 +8,7 @@ import numpy as np
 from engine.deterioration import Chain
 from engine.messages import Message
 from service.cohorts.analysis import Analysis
-from service.studies.base import Plot, Series, Table
+from service.reports.blocks import Plot, Series, Table
 
 FORECASTS = {
     "learned": Message("Learned model"),

@@ -19,14 +19,14 @@ from engine.structures.registry import optional_fields, required_fields
 from service.assessments.outlook import AssetStudy, study_asset
 from service.assessments.tables import LatestAssessment
 from service.assets.checks import asset_faults
-from service.assets.fields import FIELDS
 from service.assets.register import asset_values, find_asset
 from service.assets.tables import Asset
 from service.errors import NotFoundError
+from service.faults import FieldErrors
+from service.fields import FIELDS
+from service.schemas import Query
 from service.settings.model import Settings
 from service.settings.store import today
-from service.web.blueprints import Query
-from service.web.faults import FieldErrors
 
 DIMENSIONS = ("width_m", "unit_mass_t", "crest_level_m")
 

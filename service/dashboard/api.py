@@ -2,12 +2,13 @@
 
 from flask import Response
 
-from service.assessments.schemas import described
 from service.dashboard import analysis
+from service.schemas import AssetPath
 from service.web.access import requires
-from service.web.blueprints import AssetPath, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, settings
 from service.web.responses import json_response
+from service.web.schemas import described
 
 api = api_blueprint("outlook", __name__)
 

@@ -9,8 +9,8 @@ from engine.messages import Message
 from engine.times import DAYS_PER_YEAR
 from service.assessments.outlook import AssetStudy
 from service.dashboard.analysis import AssetOutlook, Policy, WhatIfResult
-from service.studies.base import Plot, Series
-from service.web.filters import LEAST_CHANCE_SHOWN, one_in
+from service.reports.blocks import Plot, Series
+from service.reports.numbers import LEAST_CHANCE_SHOWN, one_in
 
 COST_PARTS = {
     "repair": Message("Works"),

@@ -7,11 +7,11 @@ from engine.assets import Section
 from engine.messages import Message
 from engine.structures import StructureAssumptions
 from engine.structures.registry import default_of, required_fields
-from service.assets.form import Control, control_groups
+from service.assets.controls import Control, control_groups
 from service.assets.register import asset_values
 from service.assets.tables import Asset
+from service.reports.numbers import money
 from service.settings.model import Settings
-from service.web.filters import money
 
 _SHOWN_ELSEWHERE = ("asset_id", "name", "kind", "geometry", "notes")
 _FROM_THE_COHORT = ("mean_life_years", "life_sd_years")
@@ -30,7 +30,7 @@ class Input:
     source: str
 
 
-def input_groups(asset: Asset, settings: Settings) -> list[tuple[Message, list[Input]]]:
+def input_groups(asset: Asset, settings: Settings, language: str) -> list[tuple[Message, list[Input]]]:
     """Blank columns that play no part in this asset's assessment are left out."""
     values = asset_values(asset)
     wanted = _wanted(asset.kind)
@@ -42,10 +42,10 @@ def input_groups(asset: Asset, settings: Settings) -> list[tuple[Message, list[I
             if column.name in _SHOWN_ELSEWHERE or asset.kind not in column.kinds:
                 continue
             if values[column.name] is not None:
-                inputs.append(_input(control, values[column.name], "given"))
+                inputs.append(_input(control, values[column.name], "given", settings, language))
             elif (default := _default(control, values, settings)) is not None:
                 assumed = control.assumed or column.name in _SECTION
-                inputs.append(_input(control, default, "assumption" if assumed else "default"))
+                inputs.append(_input(control, default, "assumption" if assumed else "default", settings, language))
             elif column.name in wanted:
                 inputs.append(Input(column.name, column.label, None, "", "missing"))
         groups.append((title, inputs))
@@ -72,14 +72,14 @@ def _default(control: Control, values: dict[str, Any], settings: Settings) -> An
     return getattr(settings, name, control.default)
 
 
-def _input(control: Control, value: Any, source: str) -> Input:
+def _input(control: Control, value: Any, source: str, settings: Settings, language: str) -> Input:
     column, unit = control.column, control.unit
     if column.type is bool:
         value = bool(value)
     elif isinstance(value, Message):
         unit = ""
     elif column.unit == "money":
-        value, unit = money(value, str(unit) if source == "given" else None), ""
+        value, unit = money(value, str(unit) if source == "given" else settings.currency, language), ""
     elif isinstance(value, float):
         value = f"{value:,.9g}" if source == "given" else f"{value:,.4g}"
     return Input(column.name, column.label, value, unit, source)

@@ -10,9 +10,9 @@ from service.assessments.flags import current_reasons, standing_flags
 from service.assessments.tables import Flag, Run
 from service.assessments.tables import LatestAssessment as Latest
 from service.assets.tables import Asset
+from service.database.paging import Page, PageQuery
 from service.inspections.tables import Inspection
 from service.waves.tables import Station
-from service.web.paging import Page, PageQuery
 
 CHANGES_SHOWN = 6
 

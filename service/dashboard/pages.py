@@ -8,26 +8,28 @@ from pydantic import Field
 
 from service.assessments import history
 from service.assessments.flags import standing_flags
-from service.assessments.pending import is_pending
 from service.assessments.results import latest_assessment, past_assessment
-from service.assets.fields import FIELDS
-from service.assets.record_queries import RecordFilter
+from service.assets.logbook import LogbookFilter
+from service.assets.pending import is_pending
 from service.assets.register import find_asset
 from service.assets.tables import Asset
-from service.cohorts.models import cohort_key
+from service.cohorts.groups import cohort_key
 from service.dashboard import analysis, charts, overview
 from service.dashboard.inputs import input_groups
-from service.dashboard.mapping import RISK_LABELS, Viewport, map_features
+from service.dashboard.risk_map import RISK_LABELS, Viewport, map_features
 from service.dashboard.sections import cross_section
+from service.database.paging import PageQuery, paginate
 from service.errors import NotFoundError
+from service.fields import FIELDS
 from service.inspections.recording import matching_inspections
 from service.repairs.recording import matching_repairs
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, settings, today
+from service.web.context import db, read_query, settings, today
 from service.web.forms import Form
-from service.web.paging import PageQuery, paginate
+from service.web.i18n import language
 from service.web.responses import geojson_response
+from service.web.urls import asset_url
 
 pages = page_blueprint("dashboard", __name__)
 
@@ -51,7 +53,7 @@ def show_overview() -> str:
         steps=steps,
         totals=totals,
         health=health,
-        repairs=overview.repair_list(db(), _RepairPage.from_page(), totals.needs_repair),
+        repairs=overview.repair_list(db(), read_query(_RepairPage), totals.needs_repair),
         changes=overview.flag_changes(db(), health.previous),
         risks=RISK_LABELS,
     )
@@ -60,7 +62,7 @@ def show_overview() -> str:
 @pages.get("/map")
 @requires("viewer")
 def show_map() -> Response:
-    return geojson_response(map_features(db(), Viewport.from_page()))
+    return geojson_response(map_features(db(), read_query(Viewport), asset_url))
 
 
 @pages.get("/assets/<asset_id>")
@@ -98,7 +100,7 @@ def show_what_if(asset_id: str) -> ResponseReturnValue:
     find_asset(db(), asset_id)
     form, result = Form(request.args, submitted=False), None
     with form.catching():
-        result = analysis.try_out(db(), asset_id, settings(), analysis.Trial.from_page())
+        result = analysis.try_out(db(), asset_id, settings(), read_query(analysis.Trial))
     plot = charts.trial_plot(result) if result else None
     return render_template("dashboard/what_if.html", form=form, result=result, plot=plot, fields=FIELDS), form.status
 
@@ -107,33 +109,33 @@ def show_what_if(asset_id: str) -> ResponseReturnValue:
 @requires("viewer")
 def list_past_assessments(asset_id: str) -> str:
     asset = find_asset(db(), asset_id)
-    page = paginate(db(), history.assessments_of(asset_id), PageQuery.from_page())
+    page = paginate(db(), history.assessments_of(asset_id), read_query(PageQuery))
     return render_template("dashboard/history.html", asset=asset, page=page)
 
 
 @pages.get("/assets/<asset_id>/assessments/<int:run_id>")
 @requires("viewer")
 def show_past_assessment(asset_id: str, run_id: int) -> str:
-    asset, found = find_asset(db(), asset_id), past_assessment(db(), asset_id, run_id)
+    asset, assessment = find_asset(db(), asset_id), past_assessment(db(), asset_id, run_id)
     run = history.find_run(db(), run_id)
     used = history.settings_used(run, settings())
-    return render_template("dashboard/past.html", asset=asset, found=found, run=run, used=used)
+    return render_template("dashboard/past.html", asset=asset, assessment=assessment, run=run, used=used)
 
 
 def _on_record(asset: Asset, records: int) -> dict[str, Any]:
     """What is stored of an asset."""
-    asset_id, wanted = asset.asset_id, RecordFilter(asset_id=asset.asset_id, per_page=records)
+    asset_id, wanted = asset.asset_id, LogbookFilter(asset_id=asset.asset_id, per_page=records)
     try:
-        found = None if asset.archived else latest_assessment(db(), asset_id)
+        assessment = None if asset.archived else latest_assessment(db(), asset_id)
     except NotFoundError:
-        found = None
+        assessment = None
     return {
         "asset": asset,
-        "found": found,
+        "assessment": assessment,
         "pending": is_pending(db(), asset_id),
         "flags": {flag.code: flag for flag in standing_flags(db(), [asset_id])},
         "cohort": cohort_key(asset.kind, asset.grade_scale or settings().grade_scale, asset.cohort),
-        "inputs": input_groups(asset, settings()),
+        "inputs": input_groups(asset, settings(), language()),
         "inspections": paginate(db(), matching_inspections(wanted), wanted),
         "repairs": paginate(db(), matching_repairs(wanted), wanted),
         "past": paginate(db(), history.assessments_of(asset_id), PageQuery(per_page=RECORDS_ON_A_PAGE)),

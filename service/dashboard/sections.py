@@ -58,8 +58,8 @@ def cross_section(study: AssetStudy, explained: StructureExplanation | None) -> 
         return CrossSection(None, faults[0].message)
 
     def size(name: str, stand_in: float) -> float:
-        found = (getattr(section, name), default_of(name, section, assumptions), stand_in)
-        return next(float(value) for value in found if value is not None)
+        values = (getattr(section, name), default_of(name, section, assumptions), stand_in)
+        return next(float(value) for value in values if value is not None)
 
     waves = explained.design_waves if explained else []
     wave = next((wave for wave in waves if wave.return_period_years == DESIGN_YEARS), None)

@@ -1,7 +1,6 @@
 """The declarative base and the column types that tables share."""
 
 from datetime import datetime
-from importlib import import_module
 from typing import Annotated, Any
 
 from sqlalchemy import BigInteger, CheckConstraint, DateTime, Double, ForeignKey, Identity, MetaData, Text, false, func
@@ -9,25 +8,8 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import DeclarativeBase, mapped_column
 from sqlalchemy.schema import FetchedValue
 
-from service.assets.fields import MAX_ID_LENGTH
-
-FEATURES_WITH_TABLES = (
-    "accounts",
-    "assessments",
-    "assets",
-    "changes",
-    "cohorts",
-    "flume",
-    "imports",
-    "inspections",
-    "jobs",
-    "planning",
-    "repairs",
-    "settings",
-    "shorelines",
-    "studies",
-    "waves",
-)
+from service.fields import MAX_ID_LENGTH
+from service.hooks import load_each
 
 IdText = Text(collation="C")
 """Users' identifiers. They sort by code point, the same on every server."""
@@ -74,6 +56,5 @@ def usable_id(column: str) -> CheckConstraint:
 
 def whole_schema() -> MetaData:
     """The metadata with every feature's tables in it."""
-    for feature in FEATURES_WITH_TABLES:
-        import_module(f"service.{feature}.tables")
+    load_each("tables")
     return Base.metadata

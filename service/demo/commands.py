@@ -18,7 +18,7 @@ def demo(port: int) -> None:
     os.environ.pop("SHOREWARD_DATABASE_URL", None)
 
     from service.demo.loading import prepare_demo
-    from service.jobs.serving import serve_all
+    from service.server.web_server import serve_all
 
     def prepare() -> str:
         click.echo(f"Preparing the made-up sample coast in {folder}")

@@ -4,8 +4,9 @@ import sys
 
 import click
 
-from service.exports.writers import MEDIA_TYPES
+from service.database.connection import transaction
 from service.imports.kinds import KINDS
+from service.reports.writers import MEDIA_TYPES
 
 
 @click.command()
@@ -15,7 +16,6 @@ from service.imports.kinds import KINDS
 @click.option("--format", "file_format", type=click.Choice(list(MEDIA_TYPES)), default="csv", show_default=True)
 def export(kind: str, station: str | None, asset: str | None, file_format: str) -> None:
     """Write stored records or assessments to standard output."""
-    from service.database.connection import transaction
     from service.exports import operations
 
     if file_format == "xlsx" and sys.stdout.isatty():

@@ -11,10 +11,10 @@ from service.assessments.results import EXPORT_COLUMNS, flat_row, iter_assessmen
 from service.assets.register import find_asset
 from service.assets.tables import Asset
 from service.errors import NotFoundError
-from service.exports.writers import write_json_list, write_table
 from service.imports.kinds import KINDS
 from service.inspections.tables import Inspection
 from service.repairs.tables import Repair
+from service.reports.writers import write_json_list, write_table
 from service.shorelines.tables import ShorelinePosition, Transect
 from service.waves.tables import LevelRecord, Station, WaveRecord
 
@@ -83,12 +83,12 @@ def _line(transect: Any) -> dict[str, Any] | None:
 
 
 def _assessments(session: Session, file_format: str, asset: str | None) -> Iterator[bytes]:
-    assessments = (found for found in iter_assessments(session) if asset in (None, found["asset_id"]))
+    assessments = (assessment for assessment in iter_assessments(session) if asset in (None, assessment["asset_id"]))
     if file_format == "json":
         return write_json_list(assessments)
     if file_format != "geojson":
         return write_table(file_format, EXPORT_COLUMNS, map(flat_row, assessments), title="assessments")
     place = (Asset.longitude, Asset.latitude, Asset.geometry)
     places = {row[0]: row[1:] for row in session.execute(select(Asset.asset_id, *place))}
-    rows = ([*flat_row(found), *places.get(found["asset_id"], [None] * len(place))] for found in assessments)
+    rows = ([*flat_row(each), *places.get(each["asset_id"], [None] * len(place))] for each in assessments)
     return write_table(file_format, [*EXPORT_COLUMNS, "longitude", "latitude", "geometry"], rows)

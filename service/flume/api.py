@@ -6,17 +6,18 @@ from typing import Any
 from flask import Response
 from pydantic import BaseModel, Field
 
+from service.assessments.outlook import design_storm
+from service.database.paging import PageQuery, paginate
 from service.flume import runs
 from service.flume.suggestions import suggest
-from service.flume.tables import AcceptedFlumeResult
+from service.schemas import AssetPath, Body, RowId, shaped
 from service.studies.api import StartedStudyRun, StudyRunSummary, started
-from service.studies.flume_inputs import FlumeInput
-from service.studies.running import describe_study_run
+from service.studies.flume.inputs import FlumeInput
+from service.studies.runs import describe_study_run
 from service.web.access import requires
-from service.web.blueprints import AssetPath, Body, RowId, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, settings, today
-from service.web.paging import PageQuery, page_of, page_response, paginate
-from service.web.responses import json_response
+from service.web.responses import json_response, page_of, page_response
 
 api = api_blueprint("flume", __name__)
 
@@ -48,9 +49,10 @@ class AssetFlumeOut(BaseModel):
 @requires("viewer")
 def get_asset_flume(path: AssetPath) -> Response:
     """A suggested run for an armour asset, and its accepted result."""
-    suggestion = suggest(db(), runs.find_armour(db(), path.asset_id), today(), settings())
+    asset = runs.find_armour(db(), path.asset_id)
+    suggestion = suggest(asset, design_storm(db(), asset, today(), settings()), settings())
     accepted = runs.accepted_result(db(), path.asset_id)
-    return json_response({**vars(suggestion), "accepted": accepted and _accepted(accepted)})
+    return json_response({**vars(suggestion), "accepted": accepted and shaped(accepted, AcceptedFlumeResultOut)})
 
 
 @api.get("/assets/<asset_id>/flume/runs", responses={200: page_of(StudyRunSummary)})
@@ -72,7 +74,7 @@ def start_flume_run(path: AssetPath, body: NewFlumeRun) -> Response:
 @requires("manager")
 def accept_flume_result(path: AssetPath, body: FlumeAcceptance) -> Response:
     """Let a run set the asset's repair quantity and cost."""
-    return json_response(_accepted(runs.accept(db(), path.asset_id, body.study_id)))
+    return json_response(shaped(runs.accept(db(), path.asset_id, body.study_id), AcceptedFlumeResultOut))
 
 
 @api.delete("/assets/<asset_id>/flume/accepted", responses={204: None})
@@ -81,7 +83,3 @@ def withdraw_flume_result(path: AssetPath) -> Response:
     """Return the asset to its own cost of repair."""
     runs.withdraw(db(), path.asset_id)
     return Response(status=204)
-
-
-def _accepted(accepted: AcceptedFlumeResult) -> dict[str, Any]:
-    return {name: getattr(accepted, name) for name in AcceptedFlumeResultOut.model_fields}

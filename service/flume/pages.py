@@ -4,19 +4,21 @@ from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from engine.messages import InputError, Message
-from service.assessments.runs import reassess_soon
+from service.assessments.outlook import design_storm
+from service.database.paging import PageQuery, paginate
+from service.faults import faults_of
 from service.flume import runs
 from service.flume.suggestions import Suggestion, suggest
+from service.schemas import RowId
 from service.studies.controls import controls_of
-from service.studies.flume_report import report
+from service.studies.flume.reports import report
 from service.studies.forms import at_controls, read_form, texts_of
-from service.studies.running import job_of, result_of
-from service.web.access import caller_name, requires
-from service.web.blueprints import RowId, page_blueprint
-from service.web.context import db, settings, today
-from service.web.faults import faults_of
-from service.web.forms import Form, flash
-from service.web.paging import PageQuery, paginate
+from service.studies.runs import job_of, result_of
+from service.web.access import requires
+from service.web.blueprints import page_blueprint
+from service.web.context import db, read_query, settings, today
+from service.web.forms import Form
+from service.web.logbook import saved
 from service.web.problems import status_of
 
 pages = page_blueprint("flume", __name__)
@@ -39,9 +41,9 @@ def start_run(asset_id: str) -> ResponseReturnValue:
 
 
 def _flume_page(asset_id: str) -> ResponseReturnValue:
-    asset, query = runs.find_armour(db(), asset_id), _FlumeQuery.from_page()
+    asset, query = runs.find_armour(db(), asset_id), read_query(_FlumeQuery)
     if query.like is None:
-        suggestion = suggest(db(), asset, today(), settings())
+        suggestion = suggest(asset, design_storm(db(), asset, today(), settings()), settings())
     else:
         note = Message("The form holds the input of run {study_id}.", {"study_id": query.like})
         suggestion = Suggestion(runs.find_run(db(), asset_id, query.like).input, [note])
@@ -84,19 +86,13 @@ def show_run(asset_id: str, study_id: int) -> ResponseReturnValue:
 @requires("manager")
 def accept_run(asset_id: str, study_id: int) -> ResponseReturnValue:
     runs.accept(db(), asset_id, study_id)
-    flash(Message("Run {study_id} now sets this asset's repair.", {"study_id": study_id}))
-    return _reassessed(asset_id)
+    message = Message("Run {study_id} now sets this asset's repair.", {"study_id": study_id})
+    return saved(asset_id, message, url_for(".show_flume", asset_id=asset_id))
 
 
 @pages.post("/flume/<asset_id>/withdraw")
 @requires("manager")
 def withdraw_run(asset_id: str) -> ResponseReturnValue:
     runs.withdraw(db(), asset_id)
-    flash(Message("The flume no longer sets this asset's repair."))
-    return _reassessed(asset_id)
-
-
-def _reassessed(asset_id: str) -> ResponseReturnValue:
-    db().commit()
-    reassess_soon([asset_id], requested_by=caller_name())
-    return redirect(url_for(".show_flume", asset_id=asset_id), 303)
+    message = Message("The flume no longer sets this asset's repair.")
+    return saved(asset_id, message, url_for(".show_flume", asset_id=asset_id))

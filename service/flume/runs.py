@@ -4,15 +4,15 @@ from sqlalchemy import Select, delete, func, select
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
-from service.assessments.pending import request_reassessment
-from service.assets.fields import MAX_MONEY
+from service.assets.pending import request_reassessment
 from service.assets.register import find_active_asset, find_asset
 from service.assets.tables import Asset
 from service.errors import ConflictError, NotFoundError
+from service.fields import MAX_MONEY
 from service.flume.tables import AcceptedFlumeResult
 from service.jobs.tables import Job
 from service.studies.base import StudyInput
-from service.studies.running import find_study_run, start_study
+from service.studies.runs import find_study_run, start_study
 from service.studies.tables import StudyRun
 
 STUDY_NAME = "flume"

@@ -2,23 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
-
-from sqlalchemy.orm import Session
 
 from engine.flume.limits import MOST_HEIGHT_PER_DEPTH, highest_regular_wave_m
 from engine.messages import InputError, Message
-from engine.structures import explain_structure
 from engine.structures.annual import DESIGN_YEARS
 from engine.structures.explanation import DesignWave
 from engine.waves.climate import T13_PER_TP
-from service.assessments.outlook import study_asset
 from service.assets.register import asset_values
 from service.assets.tables import Asset
 from service.settings.model import Settings
 from service.studies.flume import STUDY
-from service.studies.flume_inputs import design_of
+from service.studies.flume.inputs import design_of
 from service.studies.inputs import validated
 
 _CREST_DIAMETERS = 3
@@ -34,7 +29,7 @@ class Suggestion:
     notes: list[Message]
 
 
-def suggest(session: Session, asset: Asset, as_of: date, settings: Settings) -> Suggestion:
+def suggest(asset: Asset, storm: DesignWave | None, settings: Settings) -> Suggestion:
     record = asset_values(asset)
     unit = (record["unit"] or "").strip().lower()
     density = record["density_t_m3"] or (
@@ -62,19 +57,12 @@ def suggest(session: Session, asset: Asset, as_of: date, settings: Settings) -> 
     if not record["width_m"] and record["unit_mass_t"]:
         given["mound"]["crest_width_m"] = round(_CREST_DIAMETERS * (record["unit_mass_t"] / density) ** (1 / 3), 1)
         notes.append(Message("The record has no crest width. Three units are assumed."))
-    notes.append(_add_storm(given, record, _design_storm(session, asset, as_of, settings)))
+    notes.append(_add_storm(given, record, storm))
     given = {group: {key: value for key, value in keys.items() if value is not None} for group, keys in given.items()}
     if unit_cost := _unit_cost(given, record["replacement_cost"]):
         given["maintenance"]["unit_cost"] = unit_cost
         notes.append(Message("A unit is assumed to cost its share of the replacement cost. Give your own price."))
     return Suggestion(given, notes)
-
-
-def _design_storm(session: Session, asset: Asset, as_of: date, settings: Settings) -> DesignWave | None:
-    case = None if asset.archived else study_asset(session, asset.asset_id, as_of, settings).structure
-    explanation = case and explain_structure(case)
-    storms = explanation.design_waves if explanation else []
-    return next((storm for storm in storms if storm.return_period_years == DESIGN_YEARS and storm.hs_m > 0), None)
 
 
 def _add_storm(given: dict[str, dict[str, Any]], record: Mapping[str, Any], storm: DesignWave | None) -> Message:

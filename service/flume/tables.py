@@ -3,8 +3,8 @@ from typing import Any
 from sqlalchemy import BigInteger, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.assets.fields import MAX_MONEY
 from service.database.base import AssetKey, Base, Now, within
+from service.fields import MAX_MONEY
 
 
 class AcceptedFlumeResult(Base):

@@ -8,21 +8,22 @@ from flask_openapi.models import RequestBody
 from pydantic import BaseModel, Field, model_validator
 
 from engine.messages import InputError, Message
+from service.database.paging import PageQuery, paginate
 from service.imports import limits, mappings, uploads
+from service.imports.forms import REQUEST_BYTES, demand_role_for, own_upload, received_files
 from service.imports.history import details_of, find_import, newest_first, summary_of
 from service.imports.operations import import_files
 from service.imports.options import ImportOptions, ReadingOptions, Word
-from service.imports.receiving import REQUEST_BYTES, demand_role_for, own_upload, received_files
 from service.imports.report import ImportRefused, described
 from service.imports.tables import Upload
 from service.imports.undoing import undo_import
+from service.schemas import IdPath, Query, shaped
 from service.serialising import with_messages
 from service.web.access import can, requires
-from service.web.blueprints import IdPath, Query, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
-from service.web.paging import PageQuery, page_of, page_response, paginate
 from service.web.problems import problem
-from service.web.responses import created, json_response
+from service.web.responses import created, json_response, page_of, page_response
 
 api = api_blueprint("imports", __name__)
 
@@ -144,9 +145,7 @@ def create_import(path: ImportKindPath, query: ImportQuery) -> Response:
         if sum(file.size for file in files) > limits.IMMEDIATE_BYTES:
             upload = uploads.keep_upload(db(), path.kind, files, options)
             uploads.start(db(), upload, uploads.Task(query.dry_run, may_change=can("manager")))
-            response = json_response(_state_of(upload), 202)
-            response.headers["Location"] = url_for(".get_upload", id=upload.id)
-            return response
+            return created(_state_of(upload), url_for(".get_upload", id=upload.id), 202)
         try:
             report = import_files(db(), path.kind, files, options, dry_run=query.dry_run, may_change=can("manager"))
         except ImportRefused as refusal:
@@ -195,7 +194,7 @@ def undo_stored_import(path: IdPath) -> Response:
 def list_column_mappings(query: ImportFilter) -> Response:
     """List saved column mappings. An import saves one with `save_mapping`."""
     page = paginate(db(), mappings.by_name(query.kind), query)
-    return page_response(page, lambda saved: {name: getattr(saved, name) for name in SavedMapping.model_fields})
+    return page_response(page, lambda saved: shaped(saved, SavedMapping))
 
 
 @api.delete("/column-mappings/<int:id>", responses={204: None})

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import click
-from pydantic import ValidationError
 
 from engine.messages import InputError
+from service.database.connection import transaction
+from service.imports.history import details_of, find_import, newest_first, summary_of
 from service.imports.kinds import KINDS
+from service.imports.mappings import by_name
 from service.imports.options import ImportOptions
 from service.imports.report import SKIP_REASONS, ImportRefused, Problem, Report, described, shown
+from service.schemas import parsed
 from service.terminal import command_actor, print_json, print_table, progress_bar
-from service.web.faults import field_errors
 
 _KIND = click.Choice(list(KINDS), case_sensitive=False)
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -81,13 +83,9 @@ def _imported(
     dry_run: bool,
     **given: Any,
 ) -> Report:
-    from service.database.connection import transaction
     from service.imports import mappings, operations
 
-    try:
-        options = ImportOptions(**given)
-    except ValidationError as error:
-        raise field_errors(error) from None
+    options = parsed(ImportOptions, given)
     with ExitStack() as stack, transaction(command_actor()) as session, progress_bar("Importing") as progress:
         paths = [path if path.is_file() and str(path) != "-" else _spooled(path, stack) for path in files]
         options = options.model_copy(update={"columns": mappings.mapped_columns(session, kind, mapping, pairs)})
@@ -140,11 +138,8 @@ def imports() -> None:
 @_JSON
 def list_imports(limit: int, as_json: bool) -> None:
     """The latest imports."""
-    from service.database.connection import transaction
-    from service.imports.history import newest_first, summary_of
-
     with transaction() as session:
-        logged = [summary_of(found) for found in session.scalars(newest_first().limit(limit))]
+        logged = [summary_of(entry) for entry in session.scalars(newest_first().limit(limit))]
     if as_json:
         print_json(logged)
         return
@@ -168,9 +163,6 @@ def list_imports(limit: int, as_json: bool) -> None:
 @click.argument("import_id", metavar="ID", type=int)
 def show_import(import_id: int) -> None:
     """One import as JSON: its files and their hashes, its options and its report."""
-    from service.database.connection import transaction
-    from service.imports.history import details_of, find_import
-
     with transaction() as session:
         print_json(details_of(find_import(session, import_id)))
 
@@ -179,7 +171,6 @@ def show_import(import_id: int) -> None:
 @click.argument("import_id", metavar="ID", type=int)
 def undo(import_id: int) -> None:
     """Remove what an import added, and restore what it changed."""
-    from service.database.connection import transaction
     from service.imports.undoing import undo_import
 
     with transaction(command_actor()) as session:
@@ -190,9 +181,6 @@ def undo(import_id: int) -> None:
 @imports.command("mappings")
 def list_mappings() -> None:
     """The saved column mappings."""
-    from service.database.connection import transaction
-    from service.imports.mappings import by_name
-
     with transaction() as session:
         rows = [
             [m.kind, m.name, ", ".join(f"{h}={c}" for h, c in m.columns.items())] for m in session.scalars(by_name())

@@ -6,7 +6,7 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.errors import NotFoundError
+from service.errors import existing
 from service.imports.tables import Import
 from service.serialising import with_messages
 
@@ -19,10 +19,8 @@ def newest_first(kind: str | None = None) -> Select[Any]:
 
 
 def find_import(session: Session, import_id: int) -> Import:
-    found = session.get(Import, import_id, populate_existing=True) if 0 < import_id < 2**63 else None
-    if found is None:
-        raise NotFoundError(Message("There is no import {import_id}.", {"import_id": import_id}))
-    return found
+    logged = session.get(Import, import_id, populate_existing=True) if 0 < import_id < 2**63 else None
+    return existing(logged, Message("There is no import {import_id}.", {"import_id": import_id}))
 
 
 def summary_of(logged: Import) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 from service.database.connection import transaction
 from service.imports.report import ImportRefused
 from service.imports.uploads import Task, find_upload, read_upload
-from service.jobs.running import RunningJob
+from service.jobs.runner import RunningJob
 
 
 def run_import(job: RunningJob, upload_id: int, **task: bool) -> dict[str, Any]:

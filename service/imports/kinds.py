@@ -3,8 +3,8 @@
 from typing import Any
 
 from engine.messages import Message
-from service.assets.fields import FIELDS, MAX_ID_LENGTH, MAX_MONEY, Field
 from service.errors import NotFoundError
+from service.fields import FIELDS, MAX_ID_LENGTH, MAX_MONEY, Field
 from service.imports import names
 from service.imports.reading.model import Column, Kind
 from service.imports.reading.units import quantity_of

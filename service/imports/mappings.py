@@ -8,7 +8,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
-from service.errors import NotFoundError
+from service.errors import existing
 from service.imports.reading.words import folded
 from service.imports.report import shown
 from service.imports.tables import ColumnMapping
@@ -63,6 +63,4 @@ def save_mapping(session: Session, kind: str, name: str, columns: dict[str, str]
 
 def delete_mapping(session: Session, mapping_id: int) -> None:
     mapping = session.get(ColumnMapping, mapping_id) if mapping_id < 2**63 else None
-    if mapping is None:
-        raise NotFoundError(Message("There is no such column mapping."))
-    session.delete(mapping)
+    session.delete(existing(mapping, Message("There is no such column mapping.")))

@@ -12,7 +12,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.assessments.pending import request_reassessment
+from service.assets.pending import request_reassessment
 from service.database.locks import lock
 from service.errors import ConflictError
 from service.imports import limits
@@ -22,11 +22,12 @@ from service.imports.reading.files import File
 from service.imports.reading.model import Reading
 from service.imports.reading.pipeline import read_files
 from service.imports.report import ImportRefused, Report, TooManyErrors, shown
-from service.imports.storing.registers import store_register
-from service.imports.storing.series import store_series
+from service.imports.store.registers import store_register
+from service.imports.store.series import store_series
 from service.imports.tables import Import
 
 Progress = Callable[[float], None]
+
 _PREVIEW_ID = 0
 _READING_SHARE = 0.45
 _RACES = (psycopg.errors.UniqueViolation, psycopg.errors.ForeignKeyViolation, psycopg.errors.DeadlockDetected)

@@ -8,23 +8,23 @@ from sqlalchemy import select
 
 from engine.messages import InputError, Message
 from service.assets.tables import Asset
-from service.exports.writers import MEDIA_TYPES, write_table
+from service.database.paging import PageQuery, paginate
 from service.imports import limits, mappings, uploads
+from service.imports.forms import REQUEST_BYTES, demand_role_for, own_upload, received_files
 from service.imports.history import details_of, find_import, newest_first
 from service.imports.kinds import KINDS, find_kind
 from service.imports.options import ImportOptions, ReadingOptions
-from service.imports.receiving import REQUEST_BYTES, demand_role_for, own_upload, received_files
 from service.imports.report import SKIP_REASONS
-from service.imports.storing.spellings import station_names
+from service.imports.store.spellings import station_names
 from service.imports.tables import Upload
 from service.imports.undoing import undo_import
+from service.reports.writers import MEDIA_TYPES, write_table
 from service.serialising import with_messages
 from service.web.access import can, requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db
+from service.web.context import db, read_query
 from service.web.forms import Form, flash
 from service.web.i18n import translate
-from service.web.paging import PageQuery, paginate
 from service.web.responses import download
 
 pages = page_blueprint("imports", __name__)
@@ -164,7 +164,7 @@ def _history_page(form: Form) -> ResponseReturnValue:
     page = render_template(
         "imports/history.html",
         form=form,
-        page=paginate(db(), newest_first(), PageQuery.from_page()),
+        page=paginate(db(), newest_first(), read_query(PageQuery)),
         beaches=db().scalars(beaches.limit(_SUGGESTIONS)).all(),
         stations=station_names(db())[:_SUGGESTIONS],
         saved=db().scalars(mappings.by_name()).all(),
@@ -189,12 +189,12 @@ def _review_page(upload: Upload, form: Form) -> ResponseReturnValue:
 
 def _columns_of(upload: Upload) -> list[dict[str, Any]]:
     """Each heading once, however many of the files have it."""
-    found: dict[str, dict[str, Any]] = {}
+    by_heading: dict[str, dict[str, Any]] = {}
     for file in (upload.report or {}).get("files", ()):
         for column in file["columns"]:
             chosen = upload.options.get("columns", {}).get(column["heading"], "")
-            found.setdefault(column["heading"], column | {"chosen_unit": chosen.partition(":")[2]})
-    return [column for heading, column in found.items() if heading][:_MAPPED_HEADINGS]
+            by_heading.setdefault(column["heading"], column | {"chosen_unit": chosen.partition(":")[2]})
+    return [column for heading, column in by_heading.items() if heading][:_MAPPED_HEADINGS]
 
 
 def _chosen_columns(upload: Upload, form: Form) -> dict[str, str]:

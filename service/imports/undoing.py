@@ -9,9 +9,9 @@ from service.database.base import whole_schema
 from service.errors import ConflictError
 from service.imports.history import find_import
 from service.imports.operations import lock_kind, reassess_after
-from service.imports.storing.registers import REGISTERS, grades_off_scale
-from service.imports.storing.spellings import is_among
-from service.imports.storing.staging import SERIES
+from service.imports.store.registers import REGISTERS, grades_off_scale
+from service.imports.store.spellings import is_among
+from service.imports.store.staging import SERIES
 from service.imports.tables import Import
 from service.settings.store import load_settings
 
@@ -134,11 +134,11 @@ class _Undo:
             if name in self._columns
         ]
         label = ", ".join([self._owner, *(f"t.{name}" for name in when)])
-        found = self._session.execute(
+        dependants = self._session.execute(
             text(f"SELECT concat_ws(' ', {label}), count(*) OVER () FROM {rows} ORDER BY 1 LIMIT 1")
         ).first()
-        if found:
-            raise _blocked(self._import_id, found[0], reason, found[1])
+        if dependants:
+            raise _blocked(self._import_id, dependants[0], reason, dependants[1])
 
 
 def _blocked(import_id: int, record: str, reason: Message, count: int) -> ConflictError:

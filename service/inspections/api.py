@@ -7,15 +7,16 @@ from flask import Response, request, url_for
 from pydantic import BaseModel, Field
 
 from engine.messages import InputError, Message
-from service.assets.record_queries import Label, Notes, RecordFilter
-from service.assets.saving import save_and_reassess
+from service.assets.logbook import Label, LogbookFilter, Notes
+from service.database.paging import paginate
 from service.inspections import photos, recording
 from service.inspections.tables import Inspection, Photo
+from service.schemas import Body, Edit, Identifier, IdPath, shaped
 from service.web.access import requires
-from service.web.blueprints import Body, Edit, Identifier, IdPath, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
-from service.web.paging import page_of, page_response, paginate
-from service.web.responses import created, json_response
+from service.web.logbook import save_and_reassess
+from service.web.responses import created, json_response, page_of, page_response
 
 api = api_blueprint("inspections", __name__)
 
@@ -70,7 +71,7 @@ def uploaded_files() -> list[tuple[str, IO[bytes]]]:
 
 
 def _describe(inspection: Inspection) -> dict[str, Any]:
-    values = {name: getattr(inspection, name) for name in InspectionOut.model_fields}
+    values = shaped(inspection, InspectionOut)
     return values | {"element": inspection.element or None, "photos": list(map(_describe_photo, inspection.photos))}
 
 
@@ -94,7 +95,7 @@ def _picture(content: bytes, media_type: str) -> Response:
 
 @api.get("/inspections", responses={200: page_of(InspectionOut)})
 @requires("viewer")
-def list_inspections(query: RecordFilter) -> Response:
+def list_inspections(query: LogbookFilter) -> Response:
     """List inspections, newest first."""
     return page_response(paginate(db(), recording.matching_inspections(query), query), _describe)
 

@@ -1,13 +1,11 @@
 """The list of inspections, one inspection, and the form that records one on a phone."""
 
-from flask import redirect, render_template, request, url_for
+from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from engine.messages import InputError, Message
-from service.assets.record_queries import RecordFilter
-from service.assets.records import latest_day
+from service.assets.logbook import LogbookFilter, latest_day
 from service.assets.register import find_asset, scale_of
-from service.assets.saving import save_and_reassess
 from service.assets.tables import Asset
 from service.inspections import photos, recording
 from service.inspections.api import InspectionChange, NewInspection, uploaded_files
@@ -15,21 +13,11 @@ from service.inspections.tables import Inspection
 from service.web.access import caller_name, requires
 from service.web.blueprints import page_blueprint
 from service.web.context import db, settings, today
-from service.web.forms import EditForm, Form, flash, parsed, see_other
-from service.web.paging import paginate
+from service.web.forms import Form, done, flash, see_other
+from service.web.logbook import LogbookPages, save_and_reassess
 from service.web.urls import asset_url
 
 pages = page_blueprint("inspections", __name__)
-
-_EDITED = ("inspected_on", "grade", "element", "inspector", "notes")
-
-
-@pages.get("/inspections")
-@requires("viewer")
-def list_inspections() -> str:
-    query = RecordFilter.from_page()
-    page = paginate(db(), recording.matching_inspections(query), query)
-    return render_template("inspections/list.html", page=page, form=Form(request.args, submitted=False))
 
 
 @pages.route("/assets/<asset_id>/inspections/new", methods=["GET", "POST"])
@@ -54,30 +42,6 @@ def show_inspection(inspection_id: int) -> ResponseReturnValue:
     return _inspection_page(recording.find_inspection(db(), inspection_id), Form())
 
 
-@pages.route("/inspections/<int:inspection_id>/edit", methods=["GET", "POST"])
-@requires("manager")
-def edit_inspection(inspection_id: int) -> ResponseReturnValue:
-    inspection = recording.find_inspection(db(), inspection_id, lock=request.method == "POST")
-    form = EditForm({name: getattr(inspection, name) for name in _EDITED})
-    if form.submitted:
-        with form.catching():
-            changes = parsed(InspectionChange, {name: text or None for name, text in form.edits().items()}).changes()
-            return _changed(inspection_id, changes, Message("Saved the inspection."))
-    return _form_page(form, find_asset(db(), inspection.asset_id), inspection)
-
-
-@pages.post("/inspections/<int:inspection_id>/archive")
-@requires("manager")
-def archive_inspection(inspection_id: int) -> ResponseReturnValue:
-    return _changed(inspection_id, {"archived": True}, Message("Archived the inspection."))
-
-
-@pages.post("/inspections/<int:inspection_id>/restore")
-@requires("manager")
-def restore_inspection(inspection_id: int) -> ResponseReturnValue:
-    return _changed(inspection_id, {"archived": False}, Message("Restored the inspection."))
-
-
 @pages.post("/inspections/<int:inspection_id>/photos")
 @requires("inspector", max_bytes=photos.MAX_UPLOAD_BYTES)
 def add_photos(inspection_id: int) -> ResponseReturnValue:
@@ -93,14 +57,8 @@ def add_photos(inspection_id: int) -> ResponseReturnValue:
 @requires("manager")
 def remove_photo(photo_id: int) -> ResponseReturnValue:
     photo = photos.remove_photo(db(), photo_id)
-    flash(Message("Deleted {name}.", {"name": photo.file_name}))
-    return redirect(url_for(".show_inspection", inspection_id=photo.inspection_id), 303)
-
-
-def _changed(inspection_id: int, changes: dict[str, object], message: Message) -> ResponseReturnValue:
-    save_and_reassess(recording.change_inspection(db(), inspection_id, changes).asset_id)
-    flash(message)
-    return redirect(url_for(".show_inspection", inspection_id=inspection_id), 303)
+    message = Message("Deleted {name}.", {"name": photo.file_name})
+    return done(message, url_for(".show_inspection", inspection_id=photo.inspection_id))
 
 
 def _inspection_page(inspection: Inspection, form: Form) -> ResponseReturnValue:
@@ -116,8 +74,21 @@ def _form_page(form: Form, asset: Asset, inspection: Inspection | None) -> Respo
         form=form,
         asset=asset,
         inspection=inspection,
-        previous=db().scalar(recording.matching_inspections(RecordFilter(asset_id=asset.asset_id)).limit(1)),
+        previous=db().scalar(recording.matching_inspections(LogbookFilter(asset_id=asset.asset_id)).limit(1)),
         scale=scale_of(asset, settings()),
         latest_day=latest_day(settings()),
         max_bytes=photos.MAX_UPLOAD_BYTES,
     ), form.status
+
+
+LogbookPages(
+    matching=recording.matching_inspections,
+    find=recording.find_inspection,
+    change=recording.change_inspection,
+    correction=InspectionChange,
+    form_page=_form_page,
+    address=lambda inspection: url_for(".show_inspection", inspection_id=inspection.id),
+    corrected=Message("Saved the inspection."),
+    archived=Message("Archived the inspection."),
+    restored=Message("Restored the inspection."),
+).install(pages, "inspection")

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
-from service.errors import NotFoundError, TooLargeError
+from service.errors import TooLargeError, existing
 from service.inspections.tables import Inspection, Photo
 
 MAX_PHOTO_BYTES = 30_000_000
@@ -41,10 +41,7 @@ def _kept_once(session: Session, inspection: Inspection, photo: Photo) -> Photo:
 
 
 def find_photo(session: Session, photo_id: int) -> Photo:
-    photo = session.get(Photo, photo_id)
-    if photo is None:
-        raise NotFoundError(Message("There is no photo {id}.", {"id": photo_id}))
-    return photo
+    return existing(session.get(Photo, photo_id), Message("There is no photo {id}.", {"id": photo_id}))
 
 
 def remove_photo(session: Session, photo_id: int) -> Photo:

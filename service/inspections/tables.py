@@ -3,10 +3,11 @@ from datetime import date
 from sqlalchemy import BigInteger, CheckConstraint, ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from service.database.base import AssetKey, Base, Now, Off, Serial, Version
+from service.assets.tables import LogbookEntry
+from service.database.base import Base, Now, Serial
 
 
-class Inspection(Base):
+class Inspection(LogbookEntry, Base):
     """One grade, on the asset's own scale. An empty `element` means the whole asset."""
 
     __tablename__ = "inspections"
@@ -23,15 +24,10 @@ class Inspection(Base):
         CheckConstraint("grade <> ''", name="grade_given"),
     )
 
-    id: Mapped[Serial]
-    asset_id: Mapped[AssetKey] = mapped_column(index=True)
     inspected_on: Mapped[date]
     grade: Mapped[str]
     element: Mapped[str] = mapped_column(server_default="")
     inspector: Mapped[str | None]
-    notes: Mapped[str | None]
-    archived: Mapped[Off]
-    version: Mapped[Version]
 
     photos: Mapped[list["Photo"]] = relationship(order_by="Photo.id")
 

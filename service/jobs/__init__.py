@@ -1,1 +1,1 @@
-"""Background work: the queue, its workers and the nightly schedule."""
+"""The queue of background work, and how one job is run."""

@@ -8,15 +8,16 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import defer
 
+from service.database.paging import PageQuery, paginate
 from service.jobs import queue
 from service.jobs.tables import Job
+from service.schemas import IdPath, shaped
 from service.serialising import with_messages
 from service.web.access import demand, requires
-from service.web.blueprints import IdPath, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
 from service.web.pages import may_cancel
-from service.web.paging import PageQuery, page_of, page_response, paginate
-from service.web.responses import json_response
+from service.web.responses import json_response, page_of, page_response
 
 api = api_blueprint("jobs", __name__)
 
@@ -44,7 +45,7 @@ class JobOut(BaseModel):
 
 
 def describe_job(job: Job) -> dict[str, Any]:
-    return {name: getattr(job, name) for name in JobOut.model_fields} | {"error": with_messages(job.error)}
+    return shaped(job, JobOut) | {"error": with_messages(job.error)}
 
 
 @api.get("/jobs", responses={200: page_of(JobOut)})

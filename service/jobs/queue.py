@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from engine.messages import Message
 from service.database.connection import driver_connection
-from service.errors import NotFoundError
+from service.errors import existing
 from service.jobs.tables import Job
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _LANE_OF_KIND = {
 
 
 def submit(session: Session, kind: str, arguments: dict[str, Any], *, priority: int = 0) -> Job:
-    """Queues a job of one of `service.jobs.running.KINDS`. A higher priority runs first."""
+    """Queues a job of one of `service.jobs.runner.KINDS`. A higher priority runs first."""
     job = Job(kind=kind, arguments=arguments, requested_by=session.info.get("actor") or "system")
     session.add(job)
     session.flush()
@@ -55,9 +55,7 @@ def live_workers(session: Session) -> int:
 
 def find_job(session: Session, job_id: int) -> Job:
     job = session.get(Job, job_id, populate_existing=True) if abs(job_id) < 2**63 else None
-    if job is None:
-        raise NotFoundError(Message("There is no job {job_id}.", {"job_id": job_id}))
-    return job
+    return existing(job, Message("There is no job {job_id}.", {"job_id": job_id}))
 
 
 def cancel(session: Session, job_id: int) -> Job:

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from service.database.base import whole_schema
 from service.database.locks import try_lock
 from service.jobs.queue import enqueue
-from service.jobs.running import lock_name, note_interruption
+from service.jobs.runner import lock_name, note_interruption
 from service.jobs.tables import Job
 
 KEPT_FOR = timedelta(days=30)

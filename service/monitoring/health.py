@@ -32,12 +32,12 @@ class Health:
 
     @property
     def problems(self) -> list[str]:
-        found = {
+        checks = {
             "no_worker": self.queued > 0 and not self.workers,
             "last_run_failed": self.last_run_failed,
             "last_good_run_is_old": (self.last_good_run_age_s or 0) > STALE_RUN_S,
         }
-        return [name for name, present in found.items() if present]
+        return [name for name, present in checks.items() if present]
 
     def to_json(self) -> dict[str, Any]:
         return {

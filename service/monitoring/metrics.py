@@ -6,7 +6,8 @@ from prometheus_client import CollectorRegistry, Gauge, Histogram, generate_late
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from service.assessments.tables import LatestAssessment, PendingAssessment, Run
+from service.assessments.tables import LatestAssessment, Run
+from service.assets.tables import PendingAssessment
 from service.jobs.tables import Job
 from service.monitoring.health import check_health
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from engine.messages import InputError, Message
 from service import config
-from service.web.i18n import LANGUAGES
+from service.translation.catalogues import LANGUAGES
 
 MIN_SECRET_LENGTH = 16
 _USUAL_PORTS = {"starttls": 587, "tls": 465, "none": 25}

@@ -4,6 +4,8 @@ from datetime import UTC, datetime
 
 import click
 
+from service.serialising import to_public_json
+
 
 @click.group()
 def notices() -> None:
@@ -15,8 +17,7 @@ def send_test() -> None:
     """Send a test message now, to every recipient and the webhook that the environment names."""
     from service.notices import mail, webhook
     from service.notices.channels import configured_channels
-    from service.notices.gathering import new_notice
-    from service.serialising import to_public_json
+    from service.notices.outbox import new_notice
 
     channels, now = configured_channels(), datetime.now(UTC)
     if not channels.mail and not channels.webhook:

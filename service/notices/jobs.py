@@ -3,12 +3,12 @@
 import logging
 
 from engine.messages import InputError, Message
-from service.jobs.running import RunningJob, TryLaterError
+from service.jobs.runner import RunningJob, TryLaterError
 from service.notices import mail, webhook
 from service.notices.channels import DeliveryError, configured_channels
-from service.notices.gathering import Notice
+from service.notices.outbox import Notice
 from service.serialising import to_public_json, with_messages
-from service.web.i18n import translations
+from service.translation.catalogues import translations
 
 RETRY_DELAYS_S = (10, 60, 300, 1800, 3600, *[6 * 3600] * 12)
 

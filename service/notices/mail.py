@@ -12,8 +12,8 @@ from urllib.parse import quote
 from engine.messages import Message
 from service.logs import without_secrets
 from service.notices.channels import Channels, DeliveryError, Mail
-from service.notices.gathering import Notice
-from service.web.i18n import translations
+from service.notices.outbox import Notice
+from service.translation.catalogues import translations
 
 TIMEOUT_S = 30
 

@@ -1,21 +1,22 @@
 """The API for scenarios, committed work and programmes."""
 
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import Literal
 
 from flask import Response, url_for
 from pydantic import BaseModel, Field
 from sqlalchemy import Row
 
-from service.exports.writers import MEDIA_TYPES
+from service.database.paging import PageQuery, paginate
 from service.planning import commitments, programmes, scenarios
 from service.planning.workbook import programme_workbook
+from service.reports.writers import MEDIA_TYPES
+from service.schemas import Body, IdPath, RowId, shaped
 from service.web.access import requires
-from service.web.blueprints import Body, IdPath, RowId, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
 from service.web.i18n import translate
-from service.web.paging import PageQuery, page_of, page_response, paginate
-from service.web.responses import created, download, json_response
+from service.web.responses import created, download, json_response, page_of, page_response
 
 api = api_blueprint("planning", __name__)
 
@@ -126,15 +127,11 @@ class OmissionsQuery(PageQuery):
     reason: Reason | None = None
 
 
-def _shaped(record: Any, model: type[BaseModel]) -> dict[str, Any]:
-    return {name: getattr(record, name) for name in model.model_fields}
-
-
 @api.get("/scenarios", responses={200: page_of(ScenarioOut)})
 @requires("viewer")
 def list_scenarios(query: PageQuery) -> Response:
     """List scenarios by name."""
-    return page_response(paginate(db(), scenarios.all_scenarios(), query), lambda each: _shaped(each, ScenarioOut))
+    return page_response(paginate(db(), scenarios.all_scenarios(), query), lambda each: shaped(each, ScenarioOut))
 
 
 @api.post("/scenarios", responses={201: ScenarioOut})
@@ -142,21 +139,21 @@ def list_scenarios(query: PageQuery) -> Response:
 def add_scenario(body: NewScenario) -> Response:
     """Save a scenario. The live settings are not touched."""
     scenario = scenarios.save_scenario(db(), body)
-    return created(_shaped(scenario, ScenarioOut), url_for(".read_scenario", id=scenario.id))
+    return created(shaped(scenario, ScenarioOut), url_for(".read_scenario", id=scenario.id))
 
 
 @api.get("/scenarios/<int:id>", responses={200: ScenarioOut})
 @requires("viewer")
 def read_scenario(path: IdPath) -> Response:
     """Read a scenario."""
-    return json_response(_shaped(scenarios.find_scenario(db(), path.id), ScenarioOut))
+    return json_response(shaped(scenarios.find_scenario(db(), path.id), ScenarioOut))
 
 
 @api.put("/scenarios/<int:id>", responses={200: ScenarioOut})
 @requires("manager")
 def replace_scenario(path: IdPath, body: ScenarioChange) -> Response:
     """Replace a scenario."""
-    return json_response(_shaped(scenarios.save_scenario(db(), body, path.id, body.version), ScenarioOut))
+    return json_response(shaped(scenarios.save_scenario(db(), body, path.id, body.version), ScenarioOut))
 
 
 @api.delete("/scenarios/<int:id>", responses={204: None})
@@ -172,14 +169,14 @@ def delete_scenario(path: IdPath) -> Response:
 def list_committed_works(query: PageQuery) -> Response:
     """List committed work by year."""
     page = paginate(db(), commitments.all_committed(), query)
-    return page_response(page, lambda each: _shaped(each, CommittedWorkOut))
+    return page_response(page, lambda each: shaped(each, CommittedWorkOut))
 
 
 @api.post("/committed-works", responses={201: CommittedWorkOut})
 @requires("manager")
 def commit_work(body: NewCommittedWork) -> Response:
     """Record work that is decided, so that every programme includes it."""
-    return json_response(_shaped(commitments.commit_work(db(), body), CommittedWorkOut), 201)
+    return json_response(shaped(commitments.commit_work(db(), body), CommittedWorkOut), 201)
 
 
 @api.delete("/committed-works/<int:id>", responses={204: None})
@@ -202,9 +199,7 @@ def list_programmes(query: PageQuery) -> Response:
 def request_programme(body: NewProgramme) -> Response:
     """Queue the building of a programme. Read it until its status is no longer queued or running."""
     programme = programmes.request_programme(db(), scenarios.find_scenario(db(), body.scenario_id))
-    response = json_response(programmes.describe_programme(programme), 202)
-    response.headers["Location"] = url_for(".read_programme", id=programme.id)
-    return response
+    return created(programmes.describe_programme(programme), url_for(".read_programme", id=programme.id), 202)
 
 
 @api.get("/programmes/<int:id>", responses={200: ProgrammeOut})

@@ -1,23 +1,28 @@
 """Builds a programme: assesses every asset on its terms, optimises, and stores the outcome."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, fields
+from datetime import date
 from typing import Any
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from engine.assessment import asset_batches
 from engine.economics import AssetBatch
 from engine.economics import programme as engine
 from engine.economics.options import list_options
 from engine.messages import InputError, Message
-from service.assessments.scenarios import economic_batches
+from service.assessments.cases import Assessor
+from service.assessments.models import all_models
+from service.assessments.records import between, load_records, shard_ranges
 from service.assets.tables import Asset
 from service.database.connection import driver_connection
 from service.errors import ConflictError
 from service.planning.commitments import commitments_from
 from service.planning.programmes import find_programme
 from service.planning.tables import PLANS, Programme, ProgrammeOmission, ProgrammeWork
+from service.settings.model import Settings
 from service.settings.store import load_settings, today
 
 _ASSESSING_SHARE = 0.4
@@ -34,15 +39,18 @@ def build(session: Session, programme_id: int, progress: Callable[[float], None]
     if not asset_ids:
         raise InputError(Message("There are no assets to plan for. Import the register first."))
 
-    def counted(batches: Iterable[tuple[Sequence[str], AssetBatch]]) -> Iterator[tuple[Sequence[str], AssetBatch]]:
-        done = 0
-        for ids, batch in batches:
-            done += len(ids)
-            progress(_ASSESSING_SHARE * done / len(asset_ids))
-            yield ids, batch
+    def batches(settings: Settings, as_of: date) -> Iterator[tuple[Sequence[str], AssetBatch]]:
+        """An asset whose failure probability cannot be computed at all is left out."""
+        assessor, done = Assessor(session, as_of, settings, all_models(session, as_of, settings)), 0
+        for first, last in shard_ranges(session):
+            cases = assessor.cases(load_records(session, between(first, last), as_of))
+            for ids, batch in asset_batches(cases, as_of, assessor.assumptions):
+                done += len(ids)
+                progress(_ASSESSING_SHARE * done / len(asset_ids))
+                yield ids, batch
 
     portfolio = list_options(
-        counted(economic_batches(session, live.model_copy(update=assumed), programme.as_of)),
+        batches(live.model_copy(update=assumed), programme.as_of),
         len(programme.budgets),
         commitments_from(session, programme.first_year, today(live).year),
     )

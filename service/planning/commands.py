@@ -5,10 +5,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
-from pydantic import BaseModel, ValidationError
 from sqlalchemy.orm import Session
 
 from engine.economics.inputs import MAX_YEARS
@@ -17,15 +16,13 @@ from service.database.connection import transaction
 from service.errors import NotFoundError
 from service.planning import commitments, programmes, reports, scenarios, workbook
 from service.planning.tables import PLANS, Programme, Scenario
+from service.schemas import parsed
 from service.settings.store import load_settings, today
-from service.terminal import command_actor, print_json, print_table, progress_bar
-from service.web.faults import field_errors
+from service.terminal import command_actor, json_option, print_json, print_table, print_titled, progress_bar
 
-_Model = TypeVar("_Model", bound=BaseModel)
 _ID = click.IntRange(0, 10**18)
 _ROWS_PRINTED = 50
 
-_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _excel_option = click.option(
     "--xlsx", type=click.Path(dir_okay=False, writable=True, path_type=Path), help="Also write this Excel file."
 )
@@ -40,7 +37,7 @@ _excel_option = click.option(
 @click.option("--scenario", metavar="NAME", help="Start from this saved scenario.")
 @click.option("--save", metavar="NAME", help="Save these terms as a scenario, replacing one of that name.")
 @_excel_option
-@_json_option
+@json_option
 @click.pass_context
 def programme(
     context: click.Context, scenario: str | None, save: str | None, xlsx: Path | None, as_json: bool, **given: Any
@@ -68,23 +65,23 @@ def programme(
 @programme.command()
 @click.argument("programme_id", metavar="NUMBER", type=_ID)
 @_excel_option
-@_json_option
+@json_option
 def show(programme_id: int, xlsx: Path | None, as_json: bool) -> None:
     """Show or export a programme that was built before."""
     with transaction() as session:
-        found = programmes.finished_programme(session, programme_id)
+        built = programmes.finished_programme(session, programme_id)
         if xlsx:
-            content = b"".join(workbook.programme_workbook(session, found))
+            content = b"".join(workbook.programme_workbook(session, built))
             try:
                 xlsx.write_bytes(content)
             except OSError as error:
-                raise click.FileError(str(xlsx), f"{error.strerror}. The programme is number {found.id}.") from None
+                raise click.FileError(str(xlsx), f"{error.strerror}. The programme is number {built.id}.") from None
         if as_json:
-            works = {plan: _records(session, programmes.works_of(found.id, plan)) for plan in PLANS}
-            omissions = _records(session, programmes.omissions_of(found.id))
-            print_json(programmes.describe_programme(found) | {"works": works, "omissions": omissions})
+            works = {plan: _records(session, programmes.works_of(built.id, plan)) for plan in PLANS}
+            omissions = _records(session, programmes.omissions_of(built.id))
+            print_json(programmes.describe_programme(built) | {"works": works, "omissions": omissions})
         else:
-            _print_report(session, found)
+            _print_report(session, built)
 
 
 @programme.command("scenarios")
@@ -107,7 +104,7 @@ def list_scenarios() -> None:
 def commit(**decided: Any) -> None:
     """Record work that is decided, so that every programme includes it."""
     with transaction(command_actor()) as session:
-        work_id = commitments.commit_work(session, _validated(commitments.Decision, decided)).id
+        work_id = commitments.commit_work(session, parsed(commitments.Decision, decided)).id
     click.echo(f"Committed as number {work_id}.")
 
 
@@ -144,36 +141,28 @@ def _terms(
     years = values.pop("years", None) or ((len(source.budgets) if source else 10) if level else len(budgets))
     if len(given["budgets"]) > years:
         raise InputError(Message("There are more budgets than years."))
-    terms = _validated(scenarios.Terms, values | {"budgets": budgets} | ({} if save is None else {"name": save}))
+    terms = parsed(scenarios.Terms, values | {"budgets": budgets} | ({} if save is None else {"name": save}))
     terms = terms.model_copy(update={"budgets": (budgets + budgets[-1:] * years)[:years]})
     return terms, source if source and terms == scenarios.terms_of(source) else None
-
-
-def _validated(model: type[_Model], values: dict[str, Any]) -> _Model:
-    try:
-        return model.model_validate(values)
-    except ValidationError as error:
-        raise field_errors(error) from None
 
 
 def _records(session: Session, statement: Any) -> list[dict[str, Any]]:
     return [row._asdict() for row in session.execute(statement)]
 
 
-def _print_report(session: Session, found: Programme) -> None:
-    click.secho(f"Programme {found.id}: {found.name} ({found.currency})", bold=True)
-    for finding in reports.findings(found):
+def _print_report(session: Session, built: Programme) -> None:
+    click.secho(f"Programme {built.id}: {built.name} ({built.currency})", bold=True)
+    for finding in reports.findings(built):
         click.echo(finding)
     tables = [
-        reports.plans_table(found),
-        workbook.works_table(session, found, "optimised", Message("Works")),
-        reports.years_table(found),
-        reports.curve_table(found),
-        workbook.omissions_table(session, found),
+        reports.plans_table(built),
+        workbook.works_table(session, built, "optimised", Message("Works")),
+        reports.years_table(built),
+        reports.curve_table(built),
+        workbook.omissions_table(session, built),
     ]
     for table in filter(lambda table: table.rows, tables):
-        click.secho(f"\n{table.title}", bold=True)
-        print_table(table.columns, table.rows[:_ROWS_PRINTED])
+        print_titled(table, _ROWS_PRINTED)
         if len(table.rows) > _ROWS_PRINTED:
             click.echo(f"{len(table.rows) - _ROWS_PRINTED:,} more: use --xlsx or --json.")
 

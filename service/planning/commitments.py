@@ -9,9 +9,9 @@ from sqlalchemy.orm import Session
 
 from engine.economics.inputs import Commitment
 from engine.messages import InputError, Message
-from service.assets.fields import MAX_ID_LENGTH
 from service.assets.tables import Asset
 from service.errors import ConflictError, NotFoundError
+from service.fields import MAX_ID_LENGTH
 from service.planning.scenarios import Money, Notes, Year
 from service.planning.tables import CommittedWork
 from service.settings.store import load_settings, today

@@ -1,5 +1,5 @@
 from service.database.connection import transaction
-from service.jobs.running import RunningJob
+from service.jobs.runner import RunningJob
 from service.planning.building import build
 
 

@@ -7,15 +7,15 @@ from flask.typing import ResponseReturnValue
 
 from engine.economics.inputs import MAX_YEARS
 from engine.messages import InputError, Message
+from service.database.paging import PageQuery, paginate
 from service.planning import commitments, programmes, reports, scenarios
 from service.planning.api import OmissionsQuery, WorksQuery
 from service.planning.forms import scenario_values, terms_typed, years_typed
 from service.planning.tables import Programme, Scenario
 from service.web.access import demand, requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, today
-from service.web.forms import Form, flash
-from service.web.paging import PageQuery, paginate
+from service.web.context import db, read_query, today
+from service.web.forms import Form, done, flash
 
 MAX_COMPARED = 7
 
@@ -30,7 +30,7 @@ def _reports() -> dict[str, Any]:
 @pages.get("/planning")
 @requires("viewer")
 def list_scenarios() -> str:
-    page = paginate(db(), scenarios.all_scenarios(), PageQuery.from_page())
+    page = paginate(db(), scenarios.all_scenarios(), read_query(PageQuery))
     latest = programmes.latest_programmes(db(), [scenario.id for scenario in page.items])
     return render_template("planning/scenarios.html", page=page, latest=latest)
 
@@ -62,8 +62,8 @@ def budget_fields() -> str:
 @pages.post("/planning/scenarios/<int:scenario_id>/delete")
 @requires("manager")
 def delete_scenario(scenario_id: int) -> ResponseReturnValue:
-    flash(Message("Deleted the scenario {name}.", {"name": scenarios.delete_scenario(db(), scenario_id).name}))
-    return redirect(url_for(".list_scenarios"), 303)
+    message = Message("Deleted the scenario {name}.", {"name": scenarios.delete_scenario(db(), scenario_id).name})
+    return done(message, url_for(".list_scenarios"))
 
 
 @pages.post("/planning/scenarios/<int:scenario_id>/build")
@@ -85,10 +85,10 @@ def list_committed() -> ResponseReturnValue:
         demand("manager")
         with form.catching():
             work = commitments.commit_work(db(), form.parse(commitments.Decision))
-            done = {"asset_id": work.asset_id, "year": work.year}
-            flash(Message("Committed {asset_id} for {year}. Build a programme again to include it.", done))
-            return redirect(url_for(".list_committed"), 303)
-    page = paginate(db(), commitments.all_committed(), PageQuery.from_page())
+            values = {"asset_id": work.asset_id, "year": work.year}
+            message = Message("Committed {asset_id} for {year}. Build a programme again to include it.", values)
+            return done(message, url_for(".list_committed"))
+    page = paginate(db(), commitments.all_committed(), read_query(PageQuery))
     return render_template("planning/committed.html", form=form, page=page), form.status
 
 
@@ -96,14 +96,13 @@ def list_committed() -> ResponseReturnValue:
 @requires("manager")
 def release_work(work_id: int) -> ResponseReturnValue:
     commitments.release_work(db(), work_id)
-    flash(Message("The work is no longer committed."))
-    return redirect(url_for(".list_committed"), 303)
+    return done(Message("The work is no longer committed."), url_for(".list_committed"))
 
 
 @pages.get("/planning/programmes")
 @requires("viewer")
 def list_programmes() -> str:
-    page = paginate(db(), programmes.all_programmes(), PageQuery.from_page())
+    page = paginate(db(), programmes.all_programmes(), read_query(PageQuery))
     return render_template("planning/programmes.html", page=page)
 
 
@@ -116,7 +115,7 @@ def show_programme(programme_id: int) -> str:
 @pages.get("/planning/programmes/<int:programme_id>/works")
 @requires("viewer")
 def list_works(programme_id: int) -> str:
-    programme, query = programmes.finished_programme(db(), programme_id), WorksQuery.from_page()
+    programme, query = programmes.finished_programme(db(), programme_id), read_query(WorksQuery)
     page = paginate(db(), programmes.works_of(programme_id, query.plan, query.year), query)
     return _programme_page("planning/works.html", programme, page=page, form=Form(query.model_dump()))
 
@@ -124,7 +123,7 @@ def list_works(programme_id: int) -> str:
 @pages.get("/planning/programmes/<int:programme_id>/omissions")
 @requires("viewer")
 def list_omissions(programme_id: int) -> str:
-    programme, query = programmes.finished_programme(db(), programme_id), OmissionsQuery.from_page()
+    programme, query = programmes.finished_programme(db(), programme_id), read_query(OmissionsQuery)
     page = paginate(db(), programmes.omissions_of(programme_id, query.reason), query)
     return _programme_page("planning/omissions.html", programme, page=page, form=Form(query.model_dump()))
 
@@ -133,8 +132,7 @@ def list_omissions(programme_id: int) -> str:
 @requires("manager")
 def delete_programme(programme_id: int) -> ResponseReturnValue:
     programmes.delete_programme(db(), programme_id)
-    flash(Message("Deleted programme {id}.", {"id": programme_id}))
-    return redirect(url_for(".list_programmes"), 303)
+    return done(Message("Deleted programme {id}.", {"id": programme_id}), url_for(".list_programmes"))
 
 
 @pages.get("/planning/compare")
@@ -156,8 +154,7 @@ def _scenario_form(form: Form, scenario: Scenario | None) -> ResponseReturnValue
             saved = scenarios.save_scenario(db(), terms_typed(form), scenario.id if scenario else None, version)
             if form.value("then") != "save":
                 return _to_programme(programmes.request_programme(db(), saved))
-            flash(Message("Saved {name}.", {"name": saved.name}))
-            return redirect(url_for(".list_scenarios"), 303)
+            return done(Message("Saved {name}.", {"name": saved.name}), url_for(".list_scenarios"))
     values = {"form": form, "scenario": scenario, "years": years_typed(form), "most_years": MAX_YEARS}
     return render_template("planning/scenario.html", **values), form.status
 

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from engine.economics.inputs import MAX_YEARS
 from engine.messages import InputError, Message
 from service.assets.tables import Asset
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, existing
 from service.jobs import queue
 from service.planning.commitments import commitments_from
 from service.planning.scenarios import Terms, terms_of
@@ -68,9 +68,7 @@ def all_programmes() -> Select[Programme]:
 
 def find_programme(session: Session, programme_id: int) -> Programme:
     programme = session.get(Programme, programme_id, populate_existing=True)
-    if programme is None:
-        raise NotFoundError(Message("There is no programme {id}.", {"id": programme_id}))
-    return programme
+    return existing(programme, Message("There is no programme {id}.", {"id": programme_id}))
 
 
 def finished_programme(session: Session, programme_id: int) -> Programme:

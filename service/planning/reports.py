@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.messages import Message
 from service.planning.tables import PLANS, Programme
-from service.studies.base import Plot, Series, Table
+from service.reports.blocks import Plot, Series, Table
 
 PLAN_LABELS = {
     "optimised": Message("Least cost"),
@@ -60,13 +60,13 @@ def findings(programme: Programme) -> list[Message]:
     """What the figures say, in sentences."""
     result = _result(programme)
     best, rival = totals(programme), totals(programme, "worst_first")
-    said = {"currency": programme.currency, "year": programme.years[-1]}
+    terms = {"currency": programme.currency, "year": programme.years[-1]}
     if best["saving"] > 0:
         amounts = {"spending": best["spending"], "saving": best["saving"], "lead": best["saving"] - rival["saving"]}
         outcome = Message(
             "Spending about {spending:,.0f} {currency} by {year} lowers the expected life-cycle cost by about "
             "{saving:,.0f} against doing nothing, and by {lead:,.0f} against repairing the worst first.",
-            said | {name: float(f"{amount:.3g}") for name, amount in amounts.items()},
+            terms | {name: float(f"{amount:.3g}") for name, amount in amounts.items()},
         )
     else:
         outcome = Message("No work beyond what is committed both pays and fits these budgets.")
@@ -143,16 +143,16 @@ def comparison_plots(programmes: Sequence[Programme]) -> list[Plot]:
 def _target_findings(programme: Programme) -> Iterator[Message]:
     result = _result(programme)
     budget, bound = result["target_budget"], result["target_budget_bound"]
-    said = {"budget": budget, "currency": programme.currency, "year": programme.years[-1]}
+    terms = {"budget": budget, "currency": programme.currency, "year": programme.years[-1]}
     if left := result["plans"]["to_target"]["assets_over_target"][-1]:
         yield Message(
             "A level budget of {budget:,.0f} {currency} a year has every asset at its target in {year}, except {left} "
             "with no cost figures or no action that is enough.",
-            said | {"left": left},
+            terms | {"left": left},
         )
     else:
         yield Message(
-            "A level budget of {budget:,.0f} {currency} a year has every asset at its target in {year}.", said
+            "A level budget of {budget:,.0f} {currency} a year has every asset at its target in {year}.", terms
         )
     if asset_id := result["target_budget_set_by"]:
         yield Message(

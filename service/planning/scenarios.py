@@ -8,10 +8,11 @@ from sqlalchemy.orm import Session
 
 from engine.economics.inputs import MAX_YEARS
 from engine.messages import Message
-from service.assets.fields import MAX_ID_LENGTH, MAX_MONEY
 from service.database.locks import lock
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, existing
+from service.fields import MAX_ID_LENGTH, MAX_MONEY
 from service.planning.tables import FIRST_YEAR, LAST_YEAR, Scenario
+from service.schemas import shaped
 
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
@@ -34,7 +35,7 @@ class Terms(BaseModel):
 
 
 def terms_of(scenario: Scenario) -> Terms:
-    return Terms(**{name: getattr(scenario, name) for name in Terms.model_fields})
+    return Terms(**shaped(scenario, Terms))
 
 
 def all_scenarios() -> Select[Scenario]:
@@ -43,9 +44,7 @@ def all_scenarios() -> Select[Scenario]:
 
 def find_scenario(session: Session, scenario_id: int) -> Scenario:
     scenario = session.get(Scenario, scenario_id, populate_existing=True)
-    if scenario is None:
-        raise NotFoundError(Message("There is no scenario {scenario}.", {"scenario": scenario_id}))
-    return scenario
+    return existing(scenario, Message("There is no scenario {scenario}.", {"scenario": scenario_id}))
 
 
 def scenario_named(session: Session, name: str) -> Scenario | None:

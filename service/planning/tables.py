@@ -4,8 +4,8 @@ from typing import Any
 from sqlalchemy import BigInteger, CheckConstraint, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from service.assets.fields import MAX_MONEY
 from service.database.base import AssetKey, Base, IdText, Now, Serial, Version, one_of, usable_id, within
+from service.fields import MAX_MONEY
 from service.jobs.tables import Job
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200

@@ -1,16 +1,16 @@
 """A programme as an Excel workbook."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.exports.writers import write_workbook
 from service.planning import reports
 from service.planning.programmes import omissions_of, works_of
 from service.planning.tables import Programme
-from service.studies.base import Table
+from service.reports.blocks import Table
+from service.reports.writers import write_workbook
 
 _ASSET = (Message("Asset"), Message("Name"))
 
@@ -29,12 +29,7 @@ def programme_workbook(
         works_table(session, programme, "worst_first", reports.PLAN_LABELS["worst_first"]),
         omissions_table(session, programme),
     ]
-
-    def worded(values: Iterable[Any]) -> Sequence[Any]:
-        return [value.render(translate) if isinstance(value, Message) else value for value in values]
-
-    sheets = [(table.title.render(translate), worded(table.columns), [*map(worded, table.rows)]) for table in tables]
-    return write_workbook(sheets)
+    return write_workbook([(table.title.render(translate), table.columns, table.rows) for table in tables], translate)
 
 
 def works_table(session: Session, programme: Programme, plan: str, title: Message) -> Table:

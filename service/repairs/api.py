@@ -6,16 +6,17 @@ from typing import Annotated, Any
 from flask import Response, url_for
 from pydantic import Field
 
-from service.assets.fields import MAX_MONEY
-from service.assets.record_queries import Label, Notes, RecordFilter
-from service.assets.saving import save_and_reassess
+from service.assets.logbook import Label, LogbookFilter, Notes
+from service.database.paging import paginate
+from service.fields import MAX_MONEY
 from service.repairs import recording
 from service.repairs.tables import MAX_ADDED_WIDTH_M, Repair
+from service.schemas import Body, Edit, Identifier, IdPath, shaped
 from service.web.access import requires
-from service.web.blueprints import Body, Edit, Identifier, IdPath, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
-from service.web.paging import page_of, page_response, paginate
-from service.web.responses import created, json_response
+from service.web.logbook import save_and_reassess
+from service.web.responses import created, json_response, page_of, page_response
 
 api = api_blueprint("repairs", __name__)
 
@@ -49,7 +50,7 @@ class RepairOut(NewRepair):
 
 
 def _describe(repair: Repair) -> dict[str, Any]:
-    return {name: getattr(repair, name) for name in RepairOut.model_fields} | {"action": repair.action or None}
+    return shaped(repair, RepairOut) | {"action": repair.action or None}
 
 
 def _saved(repair: Repair) -> dict[str, Any]:
@@ -59,7 +60,7 @@ def _saved(repair: Repair) -> dict[str, Any]:
 
 @api.get("/repairs", responses={200: page_of(RepairOut)})
 @requires("viewer")
-def list_repairs(query: RecordFilter) -> Response:
+def list_repairs(query: LogbookFilter) -> Response:
     """List repairs, newest first."""
     return page_response(paginate(db(), recording.matching_repairs(query), query), _describe)
 

@@ -7,30 +7,27 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, joinedload
 
 from engine.messages import InputError, Message
-from service.assessments.pending import request_reassessment
-from service.assets.record_queries import RecordFilter
-from service.assets.records import date_fault, require_version, tidied
+from service.assets.logbook import LogbookFilter, date_fault, store_entry, twin_of
 from service.assets.register import find_active_asset
 from service.assets.tables import Asset
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, existing
 from service.repairs.tables import Repair
+from service.schemas import require_version
 from service.settings.store import load_settings
 
 ONLY_BEACHES_WIDEN = Message("Only a beach's nourishment has an added width. For a structure, edit the asset.")
 
 
-def matching_repairs(wanted: RecordFilter) -> Select[Repair]:
+def matching_repairs(wanted: LogbookFilter) -> Select[Repair]:
     """Newest first, each with its asset's currency."""
-    found = select(Repair).where(*wanted.conditions(Repair, Repair.completed_on))
+    repairs = select(Repair).where(*wanted.conditions(Repair, Repair.completed_on))
     currency = joinedload(Repair.asset, innerjoin=True).load_only(Asset.currency)
-    return found.options(currency).order_by(Repair.completed_on.desc(), Repair.id.desc())
+    return repairs.options(currency).order_by(Repair.completed_on.desc(), Repair.id.desc())
 
 
 def find_repair(session: Session, repair_id: int, *, lock: bool = False) -> Repair:
     repair = session.get(Repair, repair_id, with_for_update=lock or None, populate_existing=lock)
-    if repair is None:
-        raise NotFoundError(Message("There is no repair {id}.", {"id": repair_id}))
-    return repair
+    return existing(repair, Message("There is no repair {id}.", {"id": repair_id}))
 
 
 def add_repair(session: Session, asset_id: str, given: Mapping[str, Any]) -> Repair:
@@ -45,27 +42,20 @@ def change_repair(session: Session, repair_id: int, given: Mapping[str, Any], ve
 
 
 def _store(session: Session, repair: Repair, given: Mapping[str, Any]) -> Repair:
-    asset = find_active_asset(session, repair.asset_id)
-    if given.get("added_width_m") and asset.kind != "beach":
+    if given.get("added_width_m") and find_active_asset(session, repair.asset_id).kind != "beach":
         raise InputError(ONLY_BEACHES_WIDEN, "added_width_m")
-    with session.no_autoflush:
-        for name, value in tidied(given).items():
-            setattr(repair, name, value)
-        repair.action = repair.action or ""
-        _check(session, repair)
-    session.add(repair)
-    request_reassessment(session, [repair.asset_id])
-    return repair
+    return store_entry(session, repair, given, _check)
 
 
-def _check(session: Session, repair: Repair) -> None:
+def _check(session: Session, _asset: Asset, repair: Repair) -> None:
+    repair.action = repair.action or ""
     if repair.completed_on is None:
         raise InputError(Message("This is required."), "completed_on")
     if repair.archived:
         return
     if fault := date_fault(repair.completed_on, load_settings(session)):
         raise InputError(fault, "completed_on")
-    same = {name: getattr(repair, name) for name in ("asset_id", "completed_on", "action", "archived")}
-    if other := session.scalar(select(Repair.id).filter_by(**same).where(Repair.id != repair.id)):
-        twice = Message("Repair {id} already records this work on this day. Correct that one instead.", {"id": other})
+    if other := twin_of(session, repair, "completed_on", "action"):
+        twin = {"id": other.id}
+        twice = Message("Repair {id} already records this work on this day. Correct that one instead.", twin)
         raise ConflictError(twice, "completed_on")

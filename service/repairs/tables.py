@@ -3,14 +3,14 @@ from datetime import date
 from sqlalchemy import Index, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from service.assets.fields import MAX_MONEY
-from service.assets.tables import Asset
-from service.database.base import AssetKey, Base, Off, Serial, Version, within
+from service.assets.tables import Asset, LogbookEntry
+from service.database.base import Base, within
+from service.fields import MAX_MONEY
 
 MAX_ADDED_WIDTH_M = 10_000
 
 
-class Repair(Base):
+class Repair(LogbookEntry, Base):
     """Completed work, after which the asset counts as new. On a beach it is a nourishment, of some width."""
 
     __tablename__ = "repairs"
@@ -27,14 +27,9 @@ class Repair(Base):
         within("added_width_m", 0, MAX_ADDED_WIDTH_M),
     )
 
-    id: Mapped[Serial]
-    asset_id: Mapped[AssetKey] = mapped_column(index=True)
     completed_on: Mapped[date]
     action: Mapped[str] = mapped_column(server_default="")
     cost: Mapped[float | None]
     added_width_m: Mapped[float | None]
-    notes: Mapped[str | None]
-    archived: Mapped[Off]
-    version: Mapped[Version]
 
     asset: Mapped[Asset] = relationship(viewonly=True)

@@ -5,10 +5,11 @@ from typing import Annotated, Any
 from flask import Response
 from pydantic import create_model
 
+from service.schemas import Body
 from service.settings import store
 from service.settings.model import Settings
 from service.web.access import requires
-from service.web.blueprints import Body, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, settings
 from service.web.responses import json_response
 

@@ -13,7 +13,7 @@ from engine.deterioration import Chain, ConditionModel
 from engine.deterioration.scales import BUILT_IN_SCALES, GradeScale
 from engine.messages import InputError, Message
 from engine.structures.assumptions import BOUNDS, RESISTANCE_BOUNDS, StructureAssumptions
-from service.assets.fields import FIELDS
+from service.fields import FIELDS
 
 _Assumptions = TypeVar("_Assumptions")
 _JOINT, _STRUCTURE, _BEACH = Assumptions(), StructureAssumptions(), BeachAssumptions()

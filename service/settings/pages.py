@@ -1,16 +1,16 @@
 """The settings page. Everyone may read it, because every figure rests on it."""
 
-from flask import redirect, render_template, url_for
+from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from engine.messages import Message
 from service.database.locks import lock
-from service.settings.form import control_groups, read_settings, setting_texts
+from service.settings.controls import control_groups, read_settings, setting_texts
 from service.settings.store import change_settings
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
 from service.web.context import db, settings
-from service.web.forms import EditForm, flash
+from service.web.forms import EditForm, done
 
 pages = page_blueprint("settings", __name__)
 
@@ -28,8 +28,8 @@ def save_settings() -> ResponseReturnValue:
     form = EditForm(setting_texts(settings()))
     with form.catching():
         change_settings(db(), read_settings(settings(), form.edits()))
-        flash(Message("Saved the settings. Assets whose figures depend on them are being reassessed."))
-        return redirect(url_for(".show_settings"), 303)
+        message = Message("Saved the settings. Assets whose figures depend on them are being reassessed.")
+        return done(message, url_for(".show_settings"))
     return _page(form)
 
 

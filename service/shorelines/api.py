@@ -9,14 +9,15 @@ from typing import Literal
 from flask import Response
 from pydantic import BaseModel, Field
 
-from service.exports.writers import MEDIA_TYPES, write_table
+from service.database.paging import PageQuery, paginate
+from service.reports.writers import MEDIA_TYPES, write_table
+from service.schemas import AssetPath, Identifier, Query
 from service.shorelines.cases import find_beach, find_transect
 from service.shorelines.queries import position_rows, transect_rows
 from service.web.access import requires
-from service.web.blueprints import AssetPath, Identifier, Query, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, settings, today
-from service.web.paging import PageQuery, page_of, page_response, paginate
-from service.web.responses import download, json_response
+from service.web.responses import download, json_response, page_of, page_response
 
 MAX_FORECAST_ROWS = 500_000
 

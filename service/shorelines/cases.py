@@ -13,6 +13,7 @@ from engine.assets import Shore
 from engine.beaches import BeachAssumptions, BeachCase, Transect, WaveDays
 from engine.messages import Message
 from engine.times import DAY_S, day_number
+from service.assets.register import find_asset
 from service.assets.tables import ASSETS, Asset
 from service.errors import NotFoundError
 from service.repairs.tables import Repair
@@ -46,9 +47,7 @@ _TRANSECTS = text("""
 
 
 def find_beach(session: Session, asset_id: str) -> Asset:
-    asset = None if "\0" in asset_id else session.get(Asset, asset_id)
-    if asset is None:
-        raise NotFoundError(Message("There is no asset {asset_id}.", {"asset_id": asset_id}))
+    asset = find_asset(session, asset_id)
     if asset.kind != "beach":
         raise NotFoundError(Message("{asset_id} is not a beach.", {"asset_id": asset_id}))
     return asset
@@ -63,8 +62,8 @@ def find_transect(case: BeachCase, name: str) -> Transect:
 
 def survey_digests(session: Session, beach_ids: Collection[str], as_of: date) -> dict[str, str]:
     """For each beach, text that changes whenever its transects or its surveys up to `as_of` do."""
-    found = session.execute(_DIGESTS, {"ids": list(beach_ids), "last": _end_of(as_of)})
-    return dict.fromkeys(beach_ids, "") | {row.asset_id: row.md5 for row in found}
+    by_beach = session.execute(_DIGESTS, {"ids": list(beach_ids), "last": _end_of(as_of)})
+    return dict.fromkeys(beach_ids, "") | {row.asset_id: row.md5 for row in by_beach}
 
 
 def beach_cases(
@@ -115,24 +114,24 @@ def _end_of(day: date) -> datetime:
 
 
 def _transects(session: Session, ids: list[str], as_of: date) -> dict[str, list[Transect]]:
-    found = defaultdict(list)
+    by_beach = defaultdict(list)
     for asset_id, name, slope, allowed_m, packed in session.execute(_TRANSECTS, {"ids": ids, "last": _end_of(as_of)}):
         seconds, position_m = np.frombuffer(packed or b"", ">f8").astype(float).reshape(-1, 2).T
-        found[asset_id].append(
+        by_beach[asset_id].append(
             Transect(
                 name=name, days=seconds / DAY_S, position_m=position_m, beach_slope=slope, allowed_retreat_m=allowed_m
             )
         )
-    return found
+    return by_beach
 
 
 def _nourishments(session: Session, ids: list[str], as_of: date) -> dict[str, dict[float, float | None]]:
     """Each beach's added widths by day. Records of one day are one nourishment, as wide as the widest."""
     key = (Repair.asset_id, Repair.completed_on)
     repairs = select(*key, func.max(Repair.added_width_m)).group_by(*key).order_by(Repair.completed_on)
-    found: dict[str, dict[float, float | None]] = defaultdict(dict)
+    by_beach: dict[str, dict[float, float | None]] = defaultdict(dict)
     for asset_id, day, width_m in session.execute(
         repairs.where(Repair.asset_id.in_(ids), Repair.completed_on <= as_of, ~Repair.archived)
     ):
-        found[asset_id][float(day_number(day))] = width_m
-    return found
+        by_beach[asset_id][float(day_number(day))] = width_m
+    return by_beach

@@ -4,6 +4,10 @@ from datetime import date, datetime
 
 import click
 
+from service.database.connection import transaction
+from service.reports.writers import write_table
+from service.settings.store import load_settings
+
 _DATE = click.DateTime(["%Y-%m-%d"])
 
 
@@ -17,9 +21,6 @@ _DATE = click.DateTime(["%Y-%m-%d"])
 def forecast(asset: str, until: datetime, transect: str | None, surveys_until: datetime | None) -> None:
     """Forecast a beach's shoreline for every day from its last survey, with a 90% interval, as CSV."""
     # `shoreward --help` loads this module, and should not wait for numba.
-    from service.database.connection import transaction
-    from service.exports.writers import write_table
-    from service.settings.store import load_settings
     from service.shorelines.forecasts import COLUMNS, forecast_rows, forecast_until, stored_case
 
     with transaction() as session:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from sqlalchemy.orm import Session
 
+from engine.assessment import AssetCase
+from engine.assessment.curves import Outlook
 from engine.beaches import (
     BeachCase,
     BeachRisk,
@@ -20,7 +22,7 @@ from engine.beaches import (
 from engine.beaches.site import allowed_retreat_m
 from engine.beaches.surveys import fit_surveys
 from engine.messages import Message
-from service.assessments.outlook import study_asset
+from service.reports.blocks import Plot, Table
 from service.settings.model import Settings
 from service.shorelines import plots
 from service.shorelines.cases import find_transect
@@ -28,7 +30,6 @@ from service.shorelines.forecasts import stored_case
 from service.shorelines.queries import transect_rows
 from service.shorelines.reports import annual_plot, rates_table, return_table
 from service.shorelines.statistics import transect_statistics
-from service.studies.base import Plot, Table
 
 _WORST_EXCURSIONS = 8
 
@@ -71,11 +72,11 @@ class Detail:
     excursions: Table | None = None
 
 
-def beach_overview(session: Session, asset_id: str, as_of: date, settings: Settings) -> Overview:
+def beach_overview(session: Session, asset: AssetCase, outlook: Outlook, as_of: date, settings: Settings) -> Overview:
     """From the records as they now stand, by the same steps as the assessment."""
-    case, study = stored_case(session, asset_id, settings, as_of), study_asset(session, asset_id, as_of, settings)
-    risk, target = study.case.beach or BeachRisk(), study.case.target_probability
-    years, rise_m = study.outlook.years, study.outlook.sea_level_rise_m - study.outlook.sea_level_rise_m[0]
+    case = stored_case(session, asset.asset_id, settings, as_of)
+    risk, target = asset.beach or BeachRisk(), asset.target_probability
+    years, rise_m = outlook.years, outlook.sea_level_rise_m - outlook.sea_level_rise_m[0]
     probability = retreat_probability(risk, years, rise_m)
     sand = plan_nourishment(
         risk,
@@ -83,8 +84,8 @@ def beach_overview(session: Session, asset_id: str, as_of: date, settings: Setti
         rise_m,
         target,
         life_years=settings.nourishment_life_years,
-        length_m=study.case.length_m,
-        active_height_m=study.case.active_height_m,
+        length_m=asset.length_m,
+        active_height_m=asset.active_height_m,
     )
     rows = [_row(case, risk, transect) for transect in sorted(case.transects, key=_natural_order)]
     return Overview(
@@ -95,10 +96,10 @@ def beach_overview(session: Session, asset_id: str, as_of: date, settings: Setti
         rows=rows,
         worst=max(rows, key=lambda row: (row.probability or 0, row.transect.days.size), default=None),
         nourishment=sand,
-        nourishment_cost=sand.volume_m3 * study.case.sand_cost_per_m3 if sand and sand.volume_m3 else None,
+        nourishment_cost=sand.volume_m3 * asset.sand_cost_per_m3 if sand and sand.volume_m3 else None,
         probability_plot=None if probability is None else plots.probability_plot(years, probability, target, sand),
         shorelines_plot=plots.shorelines_plot([row.transect for row in rows]),
-        transect_lines=_transect_lines(session, asset_id, rows, target),
+        transect_lines=_transect_lines(session, asset.asset_id, rows, target),
     )
 
 

@@ -7,10 +7,12 @@ from flask.typing import ResponseReturnValue
 from pydantic import Field
 
 from engine.messages import InputError, Message
+from service.assessments.outlook import study_asset
+from service.schemas import Identifier, Query
 from service.shorelines.cases import find_beach
 from service.web.access import requires
-from service.web.blueprints import Identifier, Query, page_blueprint
-from service.web.context import db, settings, today
+from service.web.blueprints import page_blueprint
+from service.web.context import db, read_query, settings, today
 from service.web.forms import Form
 
 pages = page_blueprint("shorelines", __name__)
@@ -29,8 +31,9 @@ def beach(asset_id: str) -> ResponseReturnValue:
     from service.shorelines.overview import beach_overview, transect_detail
     from service.shorelines.plots import forecast_plot
 
-    asset, view = find_beach(db(), asset_id), BeachView.from_page()
-    overview = beach_overview(db(), asset_id, today(), settings())
+    asset, view = find_beach(db(), asset_id), read_query(BeachView)
+    study = study_asset(db(), asset_id, today(), settings())
+    overview = beach_overview(db(), study.case, study.outlook, today(), settings())
     detail = transect_detail(overview, view.transect)
     until = view.until or date(today().year + 2, 12, 31)
     forecast, refusal = None, None

@@ -10,7 +10,7 @@ from engine.beaches.surveys import SurveyFit
 from engine.messages import Message
 from engine.probability.arrays import Array
 from engine.times import DAY_S, DAYS_PER_YEAR, calendar_year
-from service.studies.base import Plot, Series
+from service.reports.blocks import Plot, Series
 
 MOST_LINES = 7
 _MOST_POINTS = 4000

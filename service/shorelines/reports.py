@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.messages import Message
-from service.studies.base import Plot, Series, Table
+from service.reports.blocks import Plot, Series, Table
 
 FIT_LABELS = {
     "gumbel": Message("Gumbel (annual maxima)"),

@@ -8,21 +8,22 @@ from flask import Response, url_for
 from pydantic import BaseModel, ConfigDict, Field
 
 from engine.messages import Message
+from service.database.paging import Page, PageQuery, paginate
 from service.errors import ConflictError
-from service.exports.writers import MEDIA_TYPES
 from service.jobs.api import JobOut, JobStatus, describe_job
+from service.reports.writers import MEDIA_TYPES
+from service.schemas import Body, IdPath, Query
 from service.serialising import to_public_json
-from service.studies import running
+from service.studies import runs
 from service.studies.inputs import validated
 from service.studies.registry import NAMES, examples, find_study
 from service.studies.tables import StudyRun
 from service.studies.workbook import study_workbook
 from service.web.access import requires
-from service.web.blueprints import Body, IdPath, Query, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db
 from service.web.i18n import translate
-from service.web.paging import Page, PageQuery, page_of, page_response, paginate
-from service.web.responses import download, json_response
+from service.web.responses import created, download, json_response, page_of, page_response
 
 api = api_blueprint("studies", __name__)
 
@@ -93,39 +94,38 @@ def read_study(path: StudyPath) -> Response:
 @requires("manager")
 def start_study_run(path: StudyPath, body: StudyDocument) -> Response:
     """Queue a study. Follow the Location header until the run has ended."""
-    return started(running.start_study(db(), path.name, validated(find_study(path.name), body.model_extra)))
+    return started(runs.start_study(db(), path.name, validated(find_study(path.name), body.model_extra)))
 
 
 def started(run: StudyRun) -> Response:
     """The answer to a request that has queued a run."""
-    job = running.job_of(db(), run)
-    response = json_response(running.describe_study_run(run, job) | {"job": job and describe_job(job)}, 202)
-    response.headers["Location"] = url_for("studies_api.read_study_run", id=run.id)
-    return response
+    job = runs.job_of(db(), run)
+    described = runs.describe_study_run(run, job) | {"job": job and describe_job(job)}
+    return created(described, url_for("studies_api.read_study_run", id=run.id), 202)
 
 
 @api.get("/study-runs", responses={200: page_of(StudyRunSummary)})
 @requires("viewer")
 def list_study_runs(query: StudyRunFilter) -> Response:
     """List the runs of studies, newest first."""
-    page = paginate(db(), running.study_runs(query.name), query)
-    return page_response(page, lambda row: running.describe_study_run(*row))
+    page = paginate(db(), runs.study_runs(query.name), query)
+    return page_response(page, lambda row: runs.describe_study_run(*row))
 
 
 @api.get("/study-runs/<int:id>", responses={200: StudyRunOut})
 @requires("viewer")
 def read_study_run(path: IdPath) -> Response:
     """Read a run's progress, input and result."""
-    run = running.find_study_run(db(), path.id)
-    described = running.describe_study_run(run, running.job_of(db(), run))
-    return json_response(described | {"input": run.input, "result": running.result_of(run)})
+    run = runs.find_study_run(db(), path.id)
+    described = runs.describe_study_run(run, runs.job_of(db(), run))
+    return json_response(described | {"input": run.input, "result": runs.result_of(run)})
 
 
 @api.get("/study-runs/<int:id>/input")
 @requires("viewer")
 def export_study_input(path: IdPath) -> Response:
     """Download a run's input, as a file that `shoreward study` takes."""
-    run = running.find_study_run(db(), path.id)
+    run = runs.find_study_run(db(), path.id)
     return download(to_public_json(run.input, indent=True), _filename(run, "-input.json"), MEDIA_TYPES["json"])
 
 
@@ -133,8 +133,8 @@ def export_study_input(path: IdPath) -> Response:
 @requires("viewer")
 def export_study_run(path: IdPath, query: StudyExport) -> Response:
     """Download a finished run's result as JSON or Excel."""
-    run = running.find_study_run(db(), path.id)
-    result = running.result_of(run)
+    run = runs.find_study_run(db(), path.id)
+    result = runs.result_of(run)
     if result is None:
         raise ConflictError(Message("Run {study_id} has no result.", {"study_id": run.id}))
     as_json = query.format == "json"

@@ -11,7 +11,8 @@ from engine.structures import armour, armour_cost
 from engine.structures.armour_cost import PERCENTS, Stability
 from engine.structures.ranges import Range, range_warnings
 from engine.waves.transformation import SEA_WATER_T_M3
-from service.studies.base import Block, Name, Plot, Progress, Result, Series, Study, StudyInput, Table
+from service.reports.blocks import Block, Plot, Series, Table
+from service.studies.base import Name, Progress, Result, Study, StudyInput
 from service.studies.structure_parts import DEFAULTS, Storms, section_field, water_range
 
 _METHODS = {"integration": armour_cost.integrated_damage, "form": armour_cost.first_order_damage}

@@ -15,7 +15,8 @@ from engine.structures import armour, armour_damage
 from engine.structures.armour_damage import ArmourLayer, service_probability
 from engine.structures.ranges import Range, range_warnings
 from engine.waves.transformation import deep_water_length_m, surf_similarity
-from service.studies.base import Block, Plot, Progress, Result, Series, Study, StudyInput, Table
+from service.reports.blocks import Block, Plot, Series, Table
+from service.studies.base import Progress, Result, Study, StudyInput
 from service.studies.extrapolation import height_range
 from service.studies.structure_parts import DEFAULTS, reliability_result, section_field, sensitivity_table, water_range
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from engine.messages import Message
+from service.reports.blocks import Block
 
 Progress = Callable[[float], None]
 """Told the share done, 0 to 1. It raises to cancel the work."""
@@ -23,39 +24,6 @@ class StudyInput(BaseModel):
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
 
-
-@dataclass(frozen=True)
-class Table:
-    title: Message
-    columns: Sequence[Message | str]
-    rows: Sequence[Sequence[Message | str | float | None]]
-
-
-@dataclass(frozen=True)
-class Series:
-    """Points of a plot. `low` and `high` draw a band around `y`."""
-
-    label: Message | str
-    x: Sequence[float]
-    y: Sequence[float | None]
-    style: Literal["line", "dashed", "points", "bars"] = "line"
-    low: Sequence[float | None] | None = None
-    high: Sequence[float | None] | None = None
-
-
-@dataclass(frozen=True)
-class Plot:
-    """A chart. On a `time` axis, x is seconds since 1970 in UTC."""
-
-    title: Message
-    x_label: Message
-    y_label: Message
-    series: Sequence[Series]
-    x_scale: Literal["linear", "log", "time", "year"] = "linear"
-    y_scale: Literal["linear", "log"] = "linear"
-
-
-Block = Table | Plot | Message
 
 InputT = TypeVar("InputT", bound=StudyInput)
 

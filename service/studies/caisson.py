@@ -23,7 +23,8 @@ from engine.structures.loading import Loading
 from engine.structures.preparation import Prepared, columns_of
 from engine.structures.registry import KINDS
 from engine.waves.climate import T13_PER_TP
-from service.studies.base import Block, Plot, Progress, Result, Series, Study, StudyInput, Table
+from service.reports.blocks import Block, Plot, Series, Table
+from service.studies.base import Progress, Result, Study, StudyInput
 from service.studies.structure_parts import (
     DEFAULTS,
     checked_section,

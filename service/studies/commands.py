@@ -5,7 +5,7 @@ from typing import BinaryIO
 import click
 
 from engine.messages import Message
-from service.studies.base import Table
+from service.reports.blocks import Table
 from service.studies.inputs import MAX_INPUT_BYTES, read_document, validated
 from service.studies.registry import NAMES, examples, find_study
 from service.terminal import print_json, print_table, progress_bar

@@ -12,7 +12,8 @@ from engine.deterioration.rates import MAX_RATE_PER_YEAR, Pairs, fit_rates, grad
 from engine.deterioration.scales import DEFAULT_SCALE, MAX_GRADES
 from engine.deterioration.shares import fit_shared, shares_at
 from engine.messages import InputError, Message
-from service.studies.base import Block, Name, Plot, Progress, Result, Series, Study, StudyInput, Table
+from service.reports.blocks import Block, Plot, Series, Table
+from service.studies.base import Name, Progress, Result, Study, StudyInput
 from service.studies.grades import grade_indices, scale_of
 
 MAX_DISTINCT_PAIRS = 20_000

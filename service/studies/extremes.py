@@ -10,7 +10,8 @@ from engine.messages import InputError, Message
 from engine.structures.ranges import range_warnings
 from engine.waves.extremes import Extremes, FitChoice, fit_extremes
 from engine.waves.storms import fit_warnings, too_few_peaks
-from service.studies.base import Block, Progress, Result, Study, StudyInput
+from service.reports.blocks import Block
+from service.studies.base import Progress, Result, Study, StudyInput
 from service.studies.extrapolation import extrapolation_warnings, height_range
 from service.waves.analysis import RETURN_PERIODS_YEARS, analyse
 from service.waves.reports import fit_plots, fit_tables

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.messages import InputError, Message
+from service.faults import FieldErrors, faults_of
+from service.schemas import as_text, parsed
 from service.studies.base import StudyInput
 from service.studies.controls import Control, controls_of, leaves
 from service.studies.registry import find_study
-from service.web.faults import FieldErrors, faults_of
-from service.web.forms import Form, as_text, parsed
+from service.web.forms import Form
 
 _GAPS = ("", "-", "null")
 _ONE_NUMBER_WITH_COMMAS = re.compile(r"[-+]?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?)")
@@ -58,12 +59,12 @@ def at_controls(name: str, faults: Mapping[str, Message]) -> dict[str, Message]:
         if within := re.fullmatch(r"(.+?)\.(\d+)(?:\.(\w+).*)?", path):
             values = {"number": int(within[2]) + 1, "column": within[3], "fault": fault}
             if within[3]:
-                told = Message("Row {number}, {column}: {fault}", values)
+                located = Message("Row {number}, {column}: {fault}", values)
             elif any(c.path == within[1] and c.shape == "rows" for c in leaves(controls_of(name))):
-                told = Message("Row {number}: {fault}", values)
+                located = Message("Row {number}: {fault}", values)
             else:
-                told = Message("Value {number}: {fault}", values)
-            placed.setdefault(within[1], told)
+                located = Message("Value {number}: {fault}", values)
+            placed.setdefault(within[1], located)
         else:
             placed.setdefault(path, fault)
     return placed

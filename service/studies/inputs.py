@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from engine.messages import InputError, Message
+from service.faults import field_errors
 from service.studies.base import InputT, Study
-from service.web.faults import field_errors
 
 MAX_INPUT_BYTES = 20_000_000
 

@@ -4,13 +4,13 @@ import pkgutil
 
 from engine import __version__
 from service.database.connection import transaction
-from service.jobs.running import RunningJob
+from service.jobs.runner import RunningJob
 from service.studies.inputs import validated
 from service.studies.registry import find_study
-from service.studies.running import find_study_run
+from service.studies.runs import find_study_run
 
 # Studies that share their work among the workers. Each is `run(job, study_id, inputs) -> Result`.
-_SHARED = {"flume": "service.flume.ensembles:run_on_queue"}
+_SHARED = {"flume": "service.flume.jobs:run_on_queue"}
 
 
 def run_study(job: RunningJob, study_id: int) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """What forms call the studies' input keys, choices and examples. A column of the register keeps its name there."""
 
 from engine.messages import Message
-from service.assets.fields import FIELDS
+from service.fields import FIELDS
 
 _KEYS = {
     "a": Message("Coefficient a"),

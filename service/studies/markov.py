@@ -11,7 +11,8 @@ from engine.deterioration.chain import b_model_steps
 from engine.deterioration.scales import DEFAULT_SCALE, FAILED, MAX_GRADES
 from engine.messages import InputError, Message
 from engine.times import DAYS_PER_YEAR
-from service.studies.base import Block, Name, Plot, Progress, Result, Series, Study, StudyInput, Table
+from service.reports.blocks import Block, Plot, Series, Table
+from service.studies.base import Name, Progress, Result, Study, StudyInput
 from service.studies.grades import grade_indices, scale_of
 
 _QUANTILES = (0.05, 0.1, 0.5, 0.9)
@@ -110,14 +111,14 @@ def _asset(inputs: MarkovInput, scale: GradeScale, chain: Chain) -> Result | Non
         raise InputError(Message("An inspection is later than the asset's age today."), "age_years")
     grades = grade_indices(scale, (seen.grade for seen in inputs.inspections), "inspections", "grade")
     history = Histories.from_records([0.0], [0] * len(ages), ages * DAYS_PER_YEAR, grades)
-    found = condition(ConditionModel(chain), history, age * DAYS_PER_YEAR)
+    state = condition(ConditionModel(chain), history, age * DAYS_PER_YEAR)
     return {
         "age_years": age,
-        "condition": dict(zip([*scale.grades, FAILED], found.grade_chances[0].tolist(), strict=True)),
-        "remaining_life_years": float(found.remaining_life_years[0]),
-        "pace_probability": float(found.pace_probability[0]),
-        "worse_than_expected": bool(found.worse_than_expected[0]),
-        "improved": bool(found.improved[0]),
+        "condition": dict(zip([*scale.grades, FAILED], state.grade_chances[0].tolist(), strict=True)),
+        "remaining_life_years": float(state.remaining_life_years[0]),
+        "pace_probability": float(state.pace_probability[0]),
+        "worse_than_expected": bool(state.worse_than_expected[0]),
+        "improved": bool(state.improved[0]),
     }
 
 

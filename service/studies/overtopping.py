@@ -18,7 +18,8 @@ from engine.structures.preparation import columns_of
 from engine.structures.ranges import Range, depth_range, range_warnings, toe_wave_ranges
 from engine.waves.climate import T13_PER_TP, TP_PER_TM10
 from engine.waves.transformation import deep_water_length_m
-from service.studies.base import Block, Plot, Progress, Result, Series, Study, StudyInput, Table
+from service.reports.blocks import Block, Plot, Series, Table
+from service.studies.base import Progress, Result, Study, StudyInput
 from service.studies.structure_parts import (
     DEFAULTS,
     Storms,
@@ -169,7 +170,7 @@ def _report(result: Result) -> list[Block]:
     ]
 
 
-def _annual_report(annual: Result, said: list[Message]) -> list[Block]:
+def _annual_report(annual: Result, shown: list[Message]) -> list[Block]:
     figures = {"probability": annual["probability"], "target": annual["target_probability"]}
     blocks: list[Block] = [
         Message(
@@ -178,7 +179,7 @@ def _annual_report(annual: Result, said: list[Message]) -> list[Block]:
     ]
     if (level := annual["required_crest_level_m"]) is not None:
         blocks.append(Message("A crest at {level:.2f} m would meet the target.", {"level": level}))
-    return [*blocks, *(warning for warning in annual["warnings"] if warning not in said)]
+    return [*blocks, *(warning for warning in annual["warnings"] if warning not in shown)]
 
 
 def _sweep_report(sweep: Result, allowed: float) -> list[Block]:

@@ -7,8 +7,11 @@ from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from engine.messages import InputError, Message
+from service.database.paging import paginate
 from service.errors import NotFoundError
-from service.studies import running
+from service.faults import FieldErrors, faults_of
+from service.schemas import Query, RowId
+from service.studies import runs
 from service.studies.api import StudyRunFilter
 from service.studies.controls import controls_of, leaves
 from service.studies.forms import at_controls, read_form, text_of, texts_of
@@ -16,11 +19,9 @@ from service.studies.inputs import MAX_INPUT_BYTES, decoded, read_document, vali
 from service.studies.labels import choice_label, example_label
 from service.studies.registry import NAMES, example_note, examples, find_study
 from service.web.access import requires
-from service.web.blueprints import Query, RowId, page_blueprint
-from service.web.context import db
-from service.web.faults import FieldErrors, faults_of
+from service.web.blueprints import page_blueprint
+from service.web.context import db, read_query
 from service.web.forms import Form
-from service.web.paging import paginate
 
 pages = page_blueprint("studies", __name__)
 pages.add_app_template_global(text_of, "control_text")
@@ -39,14 +40,14 @@ class _Start(Query):
 @pages.get("/studies")
 @requires("viewer")
 def list_studies() -> str:
-    query = StudyRunFilter.from_page()
-    page = paginate(db(), running.study_runs(query.name), query)
+    query = read_query(StudyRunFilter)
+    page = paginate(db(), runs.study_runs(query.name), query)
     return render_template(
         "studies/list.html",
         studies={name: find_study(name) for name in NAMES},
         filters=[(name, find_study(name).title) for name in NAMES],
         page=page,
-        runs=[running.describe_study_run(*row) for row in page.items],
+        runs=[runs.describe_study_run(*row) for row in page.items],
         form=Form(request.args, submitted=False),
     )
 
@@ -54,12 +55,12 @@ def list_studies() -> str:
 @pages.route("/studies/<name>", methods=["GET", "POST"])
 @requires("manager")
 def fill_in(name: str) -> ResponseReturnValue:
-    start = _Start.from_page()
+    start = read_query(_Start)
     document, note, faults = _opening(name, start)
     form = Form(texts_of(name, document))
     if form.submitted:
         try:
-            run = running.start_study(db(), name, read_form(name, form))
+            run = runs.start_study(db(), name, read_form(name, form))
             return redirect(url_for(".show_run", study_id=run.id), 303)
         except InputError as error:
             faults, form.status = faults_of(error), 422
@@ -78,7 +79,7 @@ def send_file(name: str) -> ResponseReturnValue:
                 form.data["text"] = decoded(upload.read(MAX_INPUT_BYTES + 1))
             if not form.value("text").strip():
                 raise InputError(Message("Choose a file, or paste its text."))
-            run = running.start_study(db(), name, validated(study, read_document(form.value("text").encode())))
+            run = runs.start_study(db(), name, validated(study, read_document(form.value("text").encode())))
             return redirect(url_for(".show_run", study_id=run.id), 303)
         except InputError as error:
             form.errors, form.status = {"text": FieldErrors(faults_of(error)).message}, 422
@@ -88,13 +89,13 @@ def send_file(name: str) -> ResponseReturnValue:
 @pages.get("/studies/runs/<int:study_id>")
 @requires("viewer")
 def show_run(study_id: int) -> str:
-    run = running.find_study_run(db(), study_id)
-    study, result, texts = find_study(run.name), running.result_of(run), texts_of(run.name, run.input)
+    run = runs.find_study_run(db(), study_id)
+    study, result, texts = find_study(run.name), runs.result_of(run), texts_of(run.name, run.input)
     return render_template(
         "studies/run.html",
         study=study,
         run=run,
-        job=running.job_of(db(), run),
+        job=runs.job_of(db(), run),
         result=result,
         blocks=study.report(result) if result else [],
         given=[(control, texts[control.path]) for control in leaves(controls_of(run.name)) if control.path in texts],
@@ -105,10 +106,10 @@ def _opening(name: str, start: _Start) -> tuple[dict[str, Any], Message | str, d
     """The input, a note on where it comes from, and why it was refused if it was."""
     texts = examples(name)
     if start.like is not None:
-        run = running.find_study_run(db(), start.like)
+        run = runs.find_study_run(db(), start.like)
         if run.name == name:
             note = Message("The form holds the input of run {study_id}.", {"study_id": run.id})
-            return run.input, note, running.refusal_of(running.job_of(db(), run))
+            return run.input, note, runs.refusal_of(runs.job_of(db(), run))
     elif start.example == _BLANK:
         return {}, "", {}
     elif start.example in texts:

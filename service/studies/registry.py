@@ -32,12 +32,12 @@ def find_study(name: str) -> Study[Any]:
 
 def examples(name: str) -> dict[str, str]:
     """The study's example files as TOML, by label: `NAME.toml` is "default" and `NAME.LABEL.toml` is "LABEL"."""
-    found = {}
+    texts = {}
     for file in sorted((resources.files("service.studies") / "examples").iterdir(), key=lambda file: file.name):
         study, *label, _ = file.name.split(".")
         if study == name:
-            found[label[0] if label else "default"] = file.read_text(encoding="utf-8")
-    return dict(sorted(found.items(), key=lambda example: example[0] != "default"))
+            texts[label[0] if label else "default"] = file.read_text(encoding="utf-8")
+    return dict(sorted(texts.items(), key=lambda example: example[0] != "default"))
 
 
 def example_note(text: str) -> str:

@@ -19,7 +19,8 @@ from engine.structures.labels import label_of
 from engine.structures.preparation import Prepared, prepare_section
 from engine.structures.ranges import Range
 from engine.waves.climate import DEFAULT_STEEPNESS, StormClimate
-from service.studies.base import Result, StudyInput, Table
+from service.reports.blocks import Table
+from service.studies.base import Result, StudyInput
 from service.studies.extrapolation import height_range
 
 DEFAULTS = StructureAssumptions()

@@ -1,13 +1,14 @@
 """A finished study as an Excel workbook: its findings, its input, and the figures of every table and plot."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
 from engine.messages import Message
-from service.exports.writers import write_workbook
-from service.studies.base import Plot, Result, Table
+from service.reports.blocks import Plot, Table
+from service.reports.writers import write_workbook
+from service.studies.base import Result
 from service.studies.registry import find_study
 from service.studies.tables import StudyRun
 
@@ -27,15 +28,8 @@ def study_workbook(run: StudyRun, result: Result, translate: Callable[[str], str
         Table(Message("Input"), [Message("Key"), Message("Value")], list(_flat(run.input))),
         *(_points(block) if isinstance(block, Plot) else block for block in blocks if not isinstance(block, Message)),
     ]
-
-    def said(cells: Sequence[Any]) -> list[Any]:
-        return [cell.render(translate) if isinstance(cell, Message) else cell for cell in cells]
-
-    sheets = [
-        (_sheet_name(number, table.title.render(translate)), said(table.columns), [said(row) for row in table.rows])
-        for number, table in enumerate(tables, 1)
-    ]
-    return write_workbook(sheets)
+    names = (_sheet_name(number, table.title.render(translate)) for number, table in enumerate(tables, 1))
+    return write_workbook([(name, t.columns, t.rows) for name, t in zip(names, tables, strict=True)], translate)
 
 
 def _sheet_name(number: int, title: str) -> str:

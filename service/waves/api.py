@@ -7,16 +7,17 @@ from flask import Response, url_for
 from pydantic import AfterValidator, BaseModel, Field
 
 from engine.waves.levels import SeaLevelTrend
+from service.database.paging import PageQuery, paginate
+from service.schemas import Body, Identifier, Query
 from service.waves import stations
 from service.waves.descriptions import describe_climate
-from service.waves.records import Decision, record_rows, review_record
+from service.waves.series import Decision, record_rows, review_record
 from service.waves.stations import StationFields
 from service.waves.tables import LevelRecord, WaveRecord
 from service.web.access import requires
-from service.web.blueprints import Body, Identifier, Query, api_blueprint
+from service.web.blueprints import api_blueprint
 from service.web.context import db, settings, today
-from service.web.paging import PageQuery, page_of, page_response, paginate
-from service.web.responses import created, json_response
+from service.web.responses import created, json_response, page_of, page_response
 
 api = api_blueprint("stations", __name__)
 

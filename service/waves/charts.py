@@ -11,7 +11,7 @@ from engine.waves.climate import StormClimate
 from engine.waves.days import Days, dates
 from engine.waves.levels import SeaLevelTrend, monthly_mean_levels
 from engine.waves.storms import wave_rose
-from service.studies.base import Plot, Series
+from service.reports.blocks import Plot, Series
 
 _ROSE_RADIUS = 100
 _ROSE_COLOURS = ("#c6dbef", "#7db8da", "#3f8fc5", "#125ea6", "#08306b")

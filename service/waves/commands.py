@@ -4,11 +4,11 @@ from datetime import datetime
 from typing import Any
 
 import click
-from pydantic import ValidationError
 
 from service.database.connection import transaction
+from service.schemas import parsed
 from service.settings.store import load_settings, today
-from service.terminal import command_actor, print_json, print_table
+from service.terminal import command_actor, print_json, print_table, print_titled
 from service.waves.climates import station_climates
 from service.waves.descriptions import describe_climate, level_facts, return_value_table
 from service.waves.reports import comparison_table
@@ -21,7 +21,6 @@ from service.waves.stations import (
     update_station,
 )
 from service.waves.tables import Station
-from service.web.faults import field_errors
 
 _CLEARED = ("auto", "none", "")
 
@@ -44,10 +43,10 @@ def list_stations(as_json: bool) -> None:
         climates = station_climates(session, today(settings), settings, [row.station_id for row in rows])
     table = []
     for row in rows:
-        found = climates[row.station_id]
-        fit = found.climate and found.climate.distribution
-        height_m = found.climate and round(float(found.climate.return_value_m(100)), 1)
-        table.append((row.station_id, row.name, round(found.years_observed, 2), fit, height_m, row.awaiting_review))
+        storms = climates[row.station_id]
+        fit = storms.climate and storms.climate.distribution
+        height_m = storms.climate and round(float(storms.climate.return_value_m(100)), 1)
+        table.append((row.station_id, row.name, round(storms.years_observed, 2), fit, height_m, row.awaiting_review))
     print_table(("Station", "Name", "Years of waves", "Fit", "100-year height (m)", "To review"), table)
 
 
@@ -88,10 +87,7 @@ def set_station(station_id: str, create: bool, **options: str | None) -> None:
     if typed.get("return_values"):
         pairs = (pair.partition("=") for pair in typed["return_values"].split(","))
         typed["return_values"] = [{"return_period_years": years, "hs_m": height} for years, _, height in pairs]
-    try:
-        fields = StationFields.model_validate(typed, strict=False).model_dump(exclude_unset=True)
-    except ValidationError as error:
-        raise field_errors(error) from None
+    fields = parsed(StationFields, typed).model_dump(exclude_unset=True)
     with transaction(command_actor()) as session:
         save = create_station if create and session.get(Station, station_id) is None else update_station
         settings = load_settings(session)
@@ -107,8 +103,7 @@ def _print_climate(described: dict[str, Any]) -> None:
         click.echo(sentence)
     tables = [return_value_table(described)] if described["climate"] else []
     for table in tables + ([comparison_table(described["analysis"])] if described["analysis"] else []):
-        click.secho(f"\n{table.title}", bold=True)
-        print_table(table.columns, table.rows)
+        print_titled(table)
     if described["levels"]:
         click.echo()
         print_table(("Water levels", ""), level_facts(described))

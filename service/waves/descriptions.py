@@ -10,8 +10,8 @@ from engine.messages import Message
 from engine.waves.climate import StormClimate
 from engine.waves.days import Days
 from engine.waves.levels import level_statistics
+from service.reports.blocks import Table
 from service.settings.model import Settings
-from service.studies.base import Table
 from service.waves.analysis import RETURN_PERIODS_YEARS, analyse, threshold_plot
 from service.waves.climates import StationStorms, fit_choice, station_storms
 from service.waves.summaries import read_days

@@ -10,21 +10,22 @@ from engine.waves.climate import StormClimate
 from engine.waves.distributions import DISTRIBUTIONS
 from engine.waves.extremes import METHODS, NAMES
 from service.assets.tables import Asset
+from service.database.paging import PageQuery, paginate
+from service.faults import faults_of
+from service.schemas import parsed
 from service.waves import charts, stations
 from service.waves.api import StationChange, WaveReview
 from service.waves.climates import station_climates
 from service.waves.descriptions import describe_climate, level_facts, return_value_table
-from service.waves.records import held_rows, review_record
 from service.waves.reports import comparison_table, fit_plots
+from service.waves.series import held_rows, review_record
 from service.waves.stations import MAX_RETURN_VALUES, ReturnValue, StationFields
 from service.waves.summaries import read_days
 from service.waves.tables import Station
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, settings, today
-from service.web.faults import faults_of
-from service.web.forms import Form, flash, parsed
-from service.web.paging import PageQuery, paginate
+from service.web.context import db, read_query, settings, today
+from service.web.forms import Form, flash
 
 pages = page_blueprint("stations", __name__)
 
@@ -60,7 +61,7 @@ def show(station_id: str) -> ResponseReturnValue:
         described=described,
         return_values=return_value_table(described),
         assets=paginate(db(), stations.dependent_assets(station_id), PageQuery(per_page=_ASSETS_NAMED)),
-        held=paginate(db(), held_rows(station_id), PageQuery.from_page()),
+        held=paginate(db(), held_rows(station_id), read_query(PageQuery)),
         **_wave_parts(described),
         **_level_parts(described),
     )
@@ -126,7 +127,7 @@ def review(station_id: str) -> ResponseReturnValue:
 
 
 def _index(form: Form) -> ResponseReturnValue:
-    query = PageQuery(page=PageQuery.from_page().page, per_page=_STATIONS_A_PAGE)
+    query = PageQuery(page=read_query(PageQuery).page, per_page=_STATIONS_A_PAGE)
     page = paginate(db(), stations.station_rows(), query)
     climates = station_climates(db(), today(), settings(), [row.station_id for row in page.items])
     awaited = stations.awaited_stations(db())

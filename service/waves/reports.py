@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine.messages import Message
-from service.studies.base import Plot, Series, Table
+from service.reports.blocks import Plot, Series, Table
 
 Analysis = dict[str, Any]
 

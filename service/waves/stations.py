@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
 from engine.waves.storms import STEEPNESS_RANGE
-from service.assessments.pending import request_reassessment
+from service.assets.pending import request_reassessment
 from service.assets.tables import Asset
-from service.database.base import MAX_ID_LENGTH
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, existing
+from service.fields import MAX_ID_LENGTH
 from service.settings.store import load_settings
 from service.waves.climates import fit_choice, known_climate, station_storms
 from service.waves.tables import LevelRecord, RecordMonth, Station, WaveRecord
@@ -53,9 +53,7 @@ class StationFields(BaseModel):
 
 def find_station(session: Session, station_id: str) -> Station:
     station = session.get(Station, station_id)
-    if station is None:
-        raise NotFoundError(Message("There is no station {station}.", {"station": station_id}))
-    return station
+    return existing(station, Message("There is no station {station}.", {"station": station_id}))
 
 
 def awaited_stations(session: Session) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_origin
 
 from flask import Flask, current_app, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -60,19 +60,19 @@ def caller() -> Caller | None:
             g.caller = token_caller(db(), _bearer_token() or "")
         elif SIGN_IN_KEY in session:
             g.caller = signed_in_caller(db(), session[SIGN_IN_KEY])
-    found: Caller | None = g.caller
-    return found
+    asker: Caller | None = g.caller
+    return asker
 
 
 def caller_name() -> str:
     """The name under which the request's changes are logged."""
-    found = caller()
-    return found.name if found else ""
+    asker = caller()
+    return asker.name if asker else ""
 
 
 def can(role: Role) -> bool:
-    found = caller()
-    return found is not None and suffices(found.role, role)
+    asker = caller()
+    return asker is not None and suffices(asker.role, role)
 
 
 def demand(role: Role) -> None:
@@ -111,6 +111,7 @@ def _admit() -> ResponseReturnValue | None:
             _csrf.protect()
         act_as(db(), caller_name(), request_id())
     _refuse_nul()
+    _refuse_repeats(current_app.view_functions[request.endpoint])
     return None
 
 
@@ -130,3 +131,12 @@ def _refuse_nul() -> None:
         for name, value in source.items(multi=True):
             if "\0" in name + value:
                 raise InputError(Message("Text may not hold the NUL character."), name)
+
+
+def _refuse_repeats(view: Callable[..., Any]) -> None:
+    """Of a key that an API route's `query` takes once, all values but the first would be dropped unseen."""
+    if model := view.__annotations__.get("query"):
+        lists = [name for name, field in model.model_fields.items() if get_origin(field.annotation) is list]
+        for name, values in request.args.lists():
+            if len(set(values)) > 1 and name not in lists:
+                raise InputError(Message("This key is given twice."), name)

@@ -2,16 +2,21 @@
 
 import secrets
 from datetime import date
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from flask import Flask, Response, g, request
 from sqlalchemy.orm import Session
 
 from service.database.connection import new_session
+from service.logs import current_request_id
+from service.schemas import Query, parsed
 from service.settings import store
 from service.settings.model import Settings
 
 READING_METHODS = ("GET", "HEAD", "OPTIONS")
+
+_Query = TypeVar("_Query", bound=Query)
 
 
 def db() -> Session:
@@ -39,11 +44,18 @@ def today() -> date:
 
 def request_id() -> str:
     """Ties together the change log's entries, the server's log and the answer's `X-Request-ID`."""
-    return str(g.setdefault("request_id", secrets.token_hex(8)))
+    current_request_id.set(g.setdefault("request_id", secrets.token_hex(8)))
+    return str(g.request_id)
 
 
 def wants_json() -> bool:
     return request.path.startswith("/api/") and request.endpoint != "web.api_docs"
+
+
+def read_query(model: type[_Query]) -> _Query:
+    """The API's parameters for a page, where a blank control means no filter."""
+    given = {name: value.strip() for name, value in request.args.items() if name in model.model_fields}
+    return parsed(model, {name: value for name, value in given.items() if value})
 
 
 def settle(response: Response) -> None:
@@ -58,4 +70,9 @@ def abandon() -> None:
 
 
 def install(app: Flask) -> None:
-    app.teardown_appcontext(lambda _error: abandon())
+    app.teardown_appcontext(_end)
+
+
+def _end(_error: BaseException | None) -> None:
+    abandon()
+    current_request_id.set(None)

@@ -1,26 +1,30 @@
 """How templates write numbers, chances, money and times, in the reader's language and the installation's zone."""
 
-import math
+import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from numbers import Real
 from typing import Any
 from urllib.parse import urlsplit
 
-from babel import dates, numbers
+from babel import dates
 from flask import Flask
 from jinja2 import pass_context
 from markupsafe import Markup
 
 from engine.messages import Message
+from service.fields import FIELDS
+from service.reports import numbers
+from service.reports.numbers import ABSENT, number, percent
 from service.serialising import to_public_json
 from service.web import context
 from service.web.i18n import language, translate
 from service.web.responses import static
 from service.web.security import allow_images_from
 
-ABSENT = "–"
-LEAST_CHANCE_SHOWN = 1e-6
+# Before an equals sign the name stays, as its ending is the unit of the value that follows.
+_COLUMN = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b(?! ?=)", re.ASCII)
+_ASIDE = re.compile(r" ?[(\uff08].*")
 
 
 def translated(value: Any) -> Any:
@@ -32,51 +36,17 @@ def translated(value: Any) -> Any:
     return translate(value) if isinstance(value, str) else value
 
 
-def number(value: float | None, decimals: int | None = None) -> str:
-    """With so many decimals, or else to four significant figures, and whole from 1,000 up."""
-    if value is None or not math.isfinite(value):
-        return ABSENT
-    if decimals is not None:
-        return f"{value:z,.{decimals}f}"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:z.4g}"
-
-
-def percent(share: float | None, decimals: int | None = None) -> str:
-    """Never rounds a small chance to nothing."""
-    if share is None or not math.isfinite(share):
-        return ABSENT
-    if decimals is not None:
-        return f"{share:z,.{decimals}%}"
-    if 0 < share < LEAST_CHANCE_SHOWN:
-        return f"<{LEAST_CHANCE_SHOWN:.4%}"
-    if 0.995 <= share < 1:
-        return ">99%"
-    return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:z.2g}%"
+def in_words(sentence: Any) -> str:
+    """A message, stored or not, in the reader's language and with each column's label in place of its name."""
+    return _COLUMN.sub(_label, translated(sentence) or "")
 
 
 def one_in(chance: float | None) -> str:
-    """To two significant figures. Beyond one in a million, no model here deserves a figure."""
-    if chance is None or not math.isfinite(chance):
-        return ABSENT
-    if chance < LEAST_CHANCE_SHOWN:
-        return Message("< 1 in {count}", {"count": f"{1 / LEAST_CHANCE_SHOWN:,.0f}"}).render(translate)
-    return Message("1 in {count}", {"count": number(float(f"{1 / chance:.2g}"))}).render(translate)
+    return str(translated(numbers.one_in(chance)))
 
 
 def money(amount: float | None, currency: str | None = None, compact: bool = False) -> str:
-    """In whole units from 100 up, or `compact` as $1.2M or ￥120万. The currency defaults to the settings'."""
-    if amount is None or not math.isfinite(amount):
-        return ABSENT
-    code = context.settings().currency if currency is None else currency
-    if abs(amount) >= 1e20:
-        return f"{code} {amount:.3g}".strip()
-    if compact and abs(amount) >= 10_000:
-        rounded = float(f"{amount:.3g}")
-        return numbers.format_compact_currency(rounded, code, locale=language(), fraction_digits=2)
-    pattern = "#,##0" if compact or abs(amount) >= 100 or amount == int(amount) else "#,##0.00"
-    symbol = numbers.get_currency_symbol(code, language()) if code else ""
-    figure = numbers.format_decimal(abs(amount), pattern, language())
-    return f"{'-' if amount < 0 else ''}{symbol}{chr(0xA0) if symbol[-1:].isalpha() else ''}{figure}"
+    return numbers.money(amount, context.settings().currency if currency is None else currency, language(), compact)
 
 
 def local_date(when: date | str | None) -> str:
@@ -136,7 +106,7 @@ def map_options(features: Any) -> dict[str, Any]:
 
 
 def install(app: Flask) -> None:
-    filters = (translated, number, percent, one_in, money, local_date, local_time, ago, cell, json_text)
+    filters = (translated, in_words, number, percent, one_in, money, local_date, local_time, ago, cell, json_text)
     app.jinja_env.filters.update({function.__name__: function for function in filters})
     app.jinja_env.globals.update(
         numeric_columns=numeric_columns,
@@ -155,3 +125,10 @@ def _printed(_context: Any, value: Any) -> Any:
     if isinstance(value, Message):
         return value.render(translate)
     return Markup() if value is None else value
+
+
+def _label(name: re.Match[str]) -> str:
+    if name[0] not in FIELDS:
+        return name[0]
+    label = _ASIDE.sub("", translated(FIELDS[name[0]].label))
+    return str(translated(Message("“{label}”", {"label": label})))

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
 import flask
-import orjson
 from flask import request
 from flask.typing import ResponseReturnValue
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from werkzeug.datastructures import MultiDict
 
 from engine.messages import InputError, Message
 from service.errors import ConflictError
+from service.faults import faults_of
+from service.schemas import as_text, parsed
 from service.web.context import db
-from service.web.faults import faults_of, field_errors
 from service.web.i18n import translate
 from service.web.problems import status_of
 
@@ -100,30 +100,20 @@ class EditForm(Form):
             raise ConflictError(Message("Nothing was saved. Check what is marked, and save again to keep your values."))
         return self._edits
 
-
-def parsed(model: type[ModelT], values: Mapping[str, Any]) -> ModelT:
-    """Reads numbers and dates from text, even for a strict model."""
-    try:
-        instance: ModelT = model.__pydantic_validator__.validate_python(dict(values), strict=False)
-    except ValidationError as error:
-        raise field_errors(error) from None
-    return instance
-
-
-def as_text(value: Any) -> str:
-    """A value as a control holds it, with no digit lost."""
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, dict):
-        return orjson.dumps(value).decode()
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return "" if value is None else str(value)
+    def changes(self, model: type[BaseModel]) -> dict[str, Any]:
+        """The same as the model's values, with None for a control that was cleared."""
+        return parsed(model, {name: text or None for name, text in self.edits().items()}).model_dump(exclude_unset=True)
 
 
 def flash(message: Message, tone: str = "good") -> None:
     """Shows a message at the top of the next page."""
     flask.flash(message.render(translate)[:600], tone)
+
+
+def done(message: Message, address: str) -> ResponseReturnValue:
+    """Ends a post by leading to a page that says what was done."""
+    flash(message)
+    return flask.redirect(address, 303)
 
 
 def see_other(address: str) -> ResponseReturnValue:

@@ -1,30 +1,12 @@
-"""English and Japanese. One catalogue serves the templates and `Message`, and is read without a compile step."""
+"""The language of a request."""
 
-import io
-from functools import cache
-from pathlib import Path
-
-from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
-from babel.support import NullTranslations, Translations
+from babel.support import NullTranslations
 from flask import Flask, g, has_request_context, request
 from flask_babel import Babel, Domain
 
-LANGUAGES = {"en": "English", "ja": "日本語"}
+from service.translation.catalogues import LANGUAGES, translations
+
 LANGUAGE_COOKIE = "shoreward-language"
-CATALOGUES = Path(__file__).parent / "translations"
-
-
-@cache
-def translations(code: str) -> NullTranslations:
-    file = CATALOGUES / f"{code}.po"
-    if not file.exists():
-        return NullTranslations()
-    compiled = io.BytesIO()
-    with file.open("rb") as source:
-        write_mo(compiled, read_po(source))
-    compiled.seek(0)
-    return Translations(compiled)
 
 
 def language() -> str:

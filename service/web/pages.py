@@ -11,10 +11,11 @@ from werkzeug.exceptions import NotFound
 from engine import __version__
 from service.jobs import queue
 from service.jobs.tables import Job
+from service.translation.catalogues import LANGUAGES
 from service.web.access import caller_name, can, declared_access, demand, public, requires
 from service.web.blueprints import API_ROOT
 from service.web.context import db
-from service.web.i18n import LANGUAGE_COOKIE, LANGUAGES
+from service.web.i18n import LANGUAGE_COOKIE
 from service.web.problems import Problem
 from service.web.responses import json_response
 from service.web.security import behind_tls
@@ -102,7 +103,7 @@ def _described(app: Any) -> dict[str, Any]:
             answers["422"] = {"description": "The input was refused.", "content": problem}
             answers["default"] = {"description": "Any other problem.", "content": problem}
             if access and access.role and "x-role" not in operation:
-                told = operation.get("description", "").replace("<br/>", "\n")
-                described = f"{told}\n\nLeast role: `{access.role}`.".strip()
+                own_words = operation.get("description", "").replace("<br/>", "\n")
+                described = f"{own_words}\n\nLeast role: `{access.role}`.".strip()
                 operation |= {"x-role": access.role, "security": [{"token": []}], "description": described}
     return document

@@ -15,9 +15,9 @@ from werkzeug.http import HTTP_STATUS_CODES
 from engine.messages import InputError, Message
 from service.accounts.sign_ins import ThrottledError
 from service.errors import ConflictError, NotFoundError, TooLargeError, UnavailableError
+from service.faults import faults_of, field_errors
 from service.settings.model import Settings
 from service.web import context
-from service.web.faults import faults_of, field_errors
 from service.web.responses import json_response
 
 log = logging.getLogger(__name__)

@@ -1,8 +1,8 @@
-"""Answers: JSON, downloads, and the packaged files, compressed where that is safe."""
+"""Answers: JSON, pages of lists, downloads, and the packaged files, compressed where that is safe."""
 
 import gzip
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -10,10 +10,12 @@ from urllib.parse import quote
 import orjson
 from flask import Flask, Response, current_app, g, request, url_for
 from flask.json.provider import JSONProvider
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, create_model
 
+from service.database.paging import Page
 from service.serialising import to_public_json
 from service.web.i18n import translate
+from service.web.urls import url_with
 
 _COMPRESSED_ABOVE_BYTES = 4096
 _STATIC_LIFE_S = 7 * 86400
@@ -25,13 +27,36 @@ def json_response(value: Any, status: int = 200, mimetype: str = "application/js
     return Response(to_public_json(plain, translate), status, mimetype=mimetype)
 
 
+def position(page: Page) -> dict[str, Any]:
+    following = url_with(page=page.page + 1) if page.page < page.pages else None
+    return {"total": page.total, "page": page.page, "per_page": page.per_page, "next": following}
+
+
+def page_response(page: Page, describe: Callable[[Any], Any]) -> Response:
+    return json_response({"items": [describe(item) for item in page.items], **position(page)})
+
+
+@cache
+def page_of(item: type[BaseModel]) -> type[BaseModel]:
+    """The shape of `page_response`, for the API's description."""
+    return create_model(
+        f"{item.__name__}Page",
+        items=list[item],  # type: ignore[valid-type]
+        total=int,
+        page=int,
+        per_page=int,
+        next=(str | None, Field(description="The address of the next page, or null on the last.")),
+    )
+
+
 def geojson_response(features: Iterable[dict[str, Any]], **members: Any) -> Response:
     collection = {"type": "FeatureCollection", "features": list(features), **members}
     return json_response(collection, mimetype="application/geo+json")
 
 
-def created(value: Any, location: str) -> Response:
-    response = json_response(value, 201)
+def created(value: Any, location: str, status: int = 201) -> Response:
+    """With status 202, `location` is where to follow work that has only been queued."""
+    response = json_response(value, status)
     response.headers["Location"] = location
     return response
 

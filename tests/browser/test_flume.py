@@ -1,4 +1,4 @@
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from tests.service.flume.helpers import SMALL, add_mound
 
 PIXELS = "canvas => canvas.toDataURL()"

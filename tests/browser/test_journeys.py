@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 from service.assessments.runs import run_full
 from service.assets.tables import Asset
-from service.dashboard import mapping
+from service.dashboard import risk_map
 from service.inspections.tables import Inspection
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.settings.store import change_settings
 from tests.service.dashboard.helpers import COAST, MARKUP, TODAY, YEAR, add_coast
 
@@ -126,7 +126,7 @@ def test_markup_stays_text_in_lists_pop_ups_and_charts(coast, session, browse):
 
 
 def test_a_crowded_map_shows_counts_that_open_into_assets(coast, browse, monkeypatch):
-    monkeypatch.setattr(mapping, "MAX_MARKERS", 3)
+    monkeypatch.setattr(risk_map, "MAX_MARKERS", 3)
     page = browse("viewer")
     page.goto("/")
     page.get_by_title("Assets: 1. Need repair: 1.").or_(page.get_by_title("Need repair: 2.")).first.click()

@@ -1,7 +1,7 @@
 import openpyxl
 from playwright.sync_api import expect
 
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.planning.tables import Scenario
 from tests.service.planning.helpers import MARKUP, YEAR, add_coast
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from engine.messages import Message
 from service.assets.register import add_asset
-from service.studies.base import Plot, Series
+from service.reports.blocks import Plot, Series
 from tests.service.web.helpers import picture
 from tests.web_fixtures import PASSWORD
 

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 
 
 def test_correct_cancel_run_and_download_a_study(browse):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.assets import KINDS
 from engine.structures.registry import required_fields
-from service.assets import fields
+from service import fields
 from service.settings import model
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"

@@ -24,7 +24,7 @@ from service.backups.writing import write_backup
 from service.database.connection import transaction
 from service.database.migrating import known_revisions
 from service.demo import sea
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from tests.service.flume.helpers import SMALL
 
 STORED = Path(__file__).with_name("stored")

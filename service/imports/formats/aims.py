@@ -12,7 +12,7 @@ from service.imports.formats.base import Layout
 from service.imports.reading.model import Chunk, RawTable, Reading
 from service.imports.reading.words import folded, name_key, plain
 
-Record = Callable[[str], Any]
+CellOf = Callable[[str], Any]
 
 _UNKNOWN = (0, 888, 999, -999, -9999)
 _KINDS = {
@@ -53,33 +53,33 @@ def _known(cell: Any) -> Any:
     return None if not plain(cell) or _number(cell) in _UNKNOWN else cell
 
 
-def _crest(record: Record) -> Any:
+def _crest(record: CellOf) -> Any:
     """Water comes over the lower end first. A cell that is no number is passed on, to be refused."""
     ends = [cell for cell in (record("actual_dcl"), record("actual_ucl")) if cell is not None]
     return min(ends, key=lambda cell: _number(cell) or -np.inf, default=None)
 
 
-def _toe(record: Record) -> Any:
+def _toe(record: CellOf) -> Any:
     """AIMS has many toes recorded at or above their crests. Such a level is as good as unknown."""
     toe, crest = _number(record("toe_level")), _number(_crest(record))
     return None if toe is not None and crest is not None and toe >= crest else record("toe_level")
 
 
-def _grade(record: Record) -> str | None:
+def _grade(record: CellOf) -> str | None:
     return plain(record("current_condition")).partition(" ")[0].removesuffix(".0") or None
 
 
-def _refurbished(record: Record) -> str | None:
+def _refurbished(record: CellOf) -> str | None:
     year = plain(record("year_last_refurbished")).removesuffix(".0")
     return f"{year}-01-01" if len(year) == 4 else year or None
 
 
-def _cell(name: str) -> Callable[[Record], Any]:
+def _cell(name: str) -> Callable[[CellOf], Any]:
     return lambda record: record(name)
 
 
 # For each kind of import: our column, the AIMS column that it needs, and how it is made.
-_COLUMNS: dict[str, list[tuple[str, str, Callable[[Record], Any]]]] = {
+_COLUMNS: dict[str, list[tuple[str, str, Callable[[CellOf], Any]]]] = {
     "assets": [
         ("kind", "asset_sub_type", lambda record: _KINDS.get(name_key(record("asset_sub_type")))),
         ("name", "asset_name", _cell("asset_name")),
@@ -137,7 +137,7 @@ def _adapt(table: RawTable, reading: Reading) -> RawTable:
     )
 
 
-def _chunks(table: RawTable, makers: list[Callable[[Record], Any]], kind: str) -> Iterator[Chunk]:
+def _chunks(table: RawTable, makers: list[Callable[[CellOf], Any]], kind: str) -> Iterator[Chunk]:
     places = _places(table)
     for chunk in table.chunks():
         types = [name_key(cell) for cell in chunk.cells[places["asset_sub_type"]]]

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from service.imports.formats.base import BLOCK_ROWS, Format, Source
-from service.imports.formats.isolation import run_isolated
 from service.imports.formats.netcdf_reader import unload_series
+from service.imports.formats.subprocesses import run_isolated
 from service.imports.reading.model import Chunk, RawTable
 
 

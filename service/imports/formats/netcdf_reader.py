@@ -186,12 +186,12 @@ def _place(data: Any, measure: Any, time_axis: str, point: str | None, notes: li
     north, east = map(float, point.split(","))
     distance = np.hypot(latitude - north, ((longitude - east + 180) % 360 - 180) * np.cos(np.radians(north)))
     nearest = np.unravel_index(np.where(wet, distance, np.inf).argmin(), shape)
-    found = {"latitude": float(latitude[nearest]), "longitude": float(longitude[nearest])}
+    taken_at = {"latitude": float(latitude[nearest]), "longitude": float(longitude[nearest])}
     if distance[nearest] > _FARTHEST_DEG:
         raise InputError(
-            Message("The nearest place with data, {latitude:g},{longitude:g}, is far away. Check --point.", found)
+            Message("The nearest place with data, {latitude:g},{longitude:g}, is far away. Check --point.", taken_at)
         )
-    notes.append(Message("The series was taken at {latitude:g},{longitude:g}, the nearest place with data.", found))
+    notes.append(Message("The series was taken at {latitude:g},{longitude:g}, the nearest place with data.", taken_at))
     return dict(zip(axes, map(int, nearest), strict=True))
 
 

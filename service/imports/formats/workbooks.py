@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.messages import InputError, Message
 from service.imports.formats.base import Format, Source
-from service.imports.formats.isolation import run_isolated
+from service.imports.formats.subprocesses import run_isolated
 from service.imports.formats.workbook_reader import unload_sheets
 from service.imports.reading.grids import Row, table_in
 from service.imports.reading.model import NotATable, RawTable

@@ -67,12 +67,12 @@ def chosen_target(heading: str, reading: Reading) -> str | None:
 
 def match_columns(table: RawTable, reading: Reading) -> tuple[list[Match], list[tuple[Match, Match]]]:
     """The surest heading for each column, and the pairs of headings that have an equal claim to one."""
-    found = [match for place, heading in enumerate(table.headings) if (match := recognise(heading, reading, place))]
-    found = _with_minutes([_with_unit(match, table.units, reading) for match in found], reading.kind)
-    transects = _transects(table.headings, found, reading)
+    guesses = [match for place, heading in enumerate(table.headings) if (match := recognise(heading, reading, place))]
+    guesses = _with_minutes([_with_unit(match, table.units, reading) for match in guesses], reading.kind)
+    transects = _transects(table.headings, guesses, reading)
     best: dict[str, Match] = {}
     ties = []
-    for match in sorted(found, key=lambda match: match.rank):
+    for match in sorted(guesses, key=lambda match: match.rank):
         if transects and match.column.name == "position_m":
             continue
         rival = best.setdefault(match.column.name, match)
@@ -164,19 +164,21 @@ def _with_unit(match: Match, units: Sequence[str], reading: Reading) -> Match:
     return match if not unit or echo or mapped_with_unit else replace(match, remarks=(*match.remarks, unit))
 
 
-def _with_minutes(found: list[Match], kind: Kind) -> list[Match]:
+def _with_minutes(guesses: list[Match], kind: Kind) -> list[Match]:
     """In `MM DD hh mm`, the second `mm` is the minute."""
-    months = [match for match in found if match.column.name == "month" and name_key(match.heading) == "mm"]
+    months = [match for match in guesses if match.column.name == "month" and name_key(match.heading) == "mm"]
     if len(months) == 2 and (minute := kind.column("minute")):
-        return [replace(match, column=minute) if match is months[1] else match for match in found]
-    return found
+        return [replace(match, column=minute) if match is months[1] else match for match in guesses]
+    return guesses
 
 
-def _transects(headings: Sequence[str], found: list[Match], reading: Reading) -> list[Match]:
+def _transects(headings: Sequence[str], guesses: list[Match], reading: Reading) -> list[Match]:
     """In a table of shorelines with no transect column, every column that is nothing else is one transect."""
     position = reading.kind.column("position_m")
-    named = {match.place: match for match in found}
-    if not position or any(m.column.name == "transect" or (m.column is position and m.rank != _CHOSEN) for m in found):
+    named = {match.place: match for match in guesses}
+    if not position or any(
+        m.column.name == "transect" or (m.column is position and m.rank != _CHOSEN) for m in guesses
+    ):
         return []
     transects = []
     for place, heading in enumerate(headings):

@@ -121,11 +121,11 @@ def _find_units(plan: Plan, reading: Reading) -> dict[int, str | None]:
 def _examples(table: RawTable) -> list[list[str]]:
     chunk = next((chunk for chunk in table.chunks() if len(chunk.rows)), None)
     examples: list[list[str]] = [[] for _ in table.headings]
-    for found, cells in zip(examples, chunk.cells if chunk else (), strict=False):
+    for cells_shown, cells in zip(examples, chunk.cells if chunk else (), strict=False):
         for cell in cells[:_ROWS_FOR_EXAMPLES]:
             if cell is not None and (text := str(cell).strip()):
-                found.append(shown(text))
-                if len(found) == _EXAMPLES:
+                cells_shown.append(shown(text))
+                if len(cells_shown) == _EXAMPLES:
                     break
     return examples
 

@@ -35,15 +35,15 @@ _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$")
 
 def time_sources(when: Column, matches: Mapping[str, Match]) -> dict[str, Match]:
     """The columns that the time is made from, with ours under the key `whole`. Empty if they are too few."""
-    found = {name: matches[name] for name in _PARTS if name in matches}
+    parts = {name: matches[name] for name in _PARTS if name in matches}
     whole = {"whole": matches[when.name]} if when.name in matches else {}
-    calendar = {"date"} if "date" in found else {"year", "month", "day"}
+    calendar = {"date"} if "date" in parts else {"year", "month", "day"}
     if when.type == "date":
-        return whole or (found if calendar <= found.keys() else {})
-    if not calendar <= found.keys() and (whole or "year" not in found or "day" in found or "hour" in found):
+        return whole or (parts if calendar <= parts.keys() else {})
+    if not calendar <= parts.keys() and (whole or "year" not in parts or "day" in parts or "hour" in parts):
         return whole
     wanted = calendar if whole else calendar | {"hour", "minute"}
-    return {name: match for name, match in found.items() if name in wanted} | whole
+    return {name: match for name, match in parts.items() if name in wanted} | whole
 
 
 def is_by_period(sources: Mapping[str, Match]) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from engine.messages import InputError, Message
-from service.exports.writers import unguarded
 from service.imports.reading.model import Cells, Column, Faults, objects
+from service.reports.writers import unguarded
 
 BLANK_WORDS = frozenset(
     {"", "-", "--", "---", "–", "—", "―", "ー", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "mm"}

@@ -7,14 +7,14 @@ from sqlalchemy import delete, func, select, text, update
 from benchmarks.nation import TODAY, add_a_day, load_nation
 from engine.assessment import Assumptions
 from service.assessments import cases, hazards, records, runs, shards
-from service.assessments.pending import is_pending, request_reassessment
 from service.assessments.results import iter_assessments, latest_assessment, past_assessment
 from service.assessments.runs import local_helpers, run_full, run_partial
 from service.assessments.tables import CachedHazard, Flag, LatestAssessment, Run, RunShard, StoredAssessment
+from service.assets.pending import is_pending, request_reassessment
 from service.assets.tables import Asset
 from service.database.connection import transaction
 from service.inspections.tables import Inspection
-from service.jobs.running import JobCancelledError, run_queued_jobs
+from service.jobs.runner import JobCancelledError, run_queued_jobs
 from service.repairs.tables import Repair
 from service.settings.model import Settings
 from service.settings.store import change_settings

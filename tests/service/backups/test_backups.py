@@ -20,7 +20,7 @@ from service.database.locks import lock
 from service.database.migrating import known_revisions
 from service.inspections.tables import Inspection, Photo
 from service.jobs.queue import submit
-from service.jobs.running import lock_name
+from service.jobs.runner import lock_name
 from service.settings.store import change_settings
 from tests.service.jobs.helpers import ROOT, query
 

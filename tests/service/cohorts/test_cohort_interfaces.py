@@ -3,7 +3,7 @@ import json
 import pytest
 from sqlalchemy import select
 
-from service.assessments.pending import is_pending
+from service.assets.pending import is_pending
 from service.changes.tables import Change
 from service.cohorts.api import CohortBackTest, CohortDetail
 from service.cohorts.tables import Cohort

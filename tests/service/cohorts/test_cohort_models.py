@@ -6,10 +6,10 @@ from sqlalchemy import delete, text, update
 
 from engine.deterioration import Chain
 from service.assets.tables import Asset
-from service.cohorts import records
 from service.cohorts.definitions import define_cohort
-from service.cohorts.groups import find_group
-from service.cohorts.models import CohortModel, cohort_key, cohort_models
+from service.cohorts.groups import cohort_key, find_group
+from service.cohorts.histories import load_histories
+from service.cohorts.models import CohortModel, cohort_models
 from service.inspections.tables import Inspection
 from service.repairs.tables import Repair
 from service.serialising import to_stored_json
@@ -65,7 +65,7 @@ def test_each_repair_starts_a_history_and_the_worst_element_governs(session):
     add_asset(session, "A", {1960: "a", 2000: "c", 2004: "b", 2008: "d"}, built_year=1965)
     session.add(Inspection(asset_id="A", inspected_on=date(2000, 7, 1), grade="b", element="toe"))
     session.add_all(Repair(asset_id="A", completed_on=day) for day in (date(1950, 1, 1), date(2004, 7, 1)))
-    histories = records.load_records(session, find_group(session, SETTINGS, "seawall"), AS_OF, SETTINGS).histories
+    histories = load_histories(session, find_group(session, SETTINGS, "seawall"), AS_OF, SETTINGS).histories
     assert (histories.counts.tolist(), histories.grades.tolist()) == ([2, 1], [2, 2, 0])
     assert histories.ages_years == pytest.approx([35.5, 39.5, 4], abs=0.01)
 
@@ -79,7 +79,7 @@ def test_the_order_of_rows_makes_no_difference(session):
 
 
 def test_a_large_cohort_learns_from_a_sample_and_says_so(session, monkeypatch):
-    monkeypatch.setattr(records, "MAX_LEARNING_ASSETS", 5)
+    monkeypatch.setattr("service.cohorts.histories.MAX_LEARNING_ASSETS", 5)
     add_fast_walls(session, 8)
     assert "40 inspections of a sample of 5 assets" in str(walls(session).label)
 

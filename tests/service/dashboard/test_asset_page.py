@@ -4,12 +4,12 @@ from urllib.parse import quote
 import pytest
 from sqlalchemy import text
 
-from service.assessments.pending import request_reassessment
 from service.assessments.runs import run_full
+from service.assets.pending import request_reassessment
 from service.assets.tables import Asset
 from service.dashboard.analysis import outlook_of, study_as_assessed
 from service.dashboard.sections import cross_section
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.settings.model import Settings
 from service.settings.store import change_settings
 from tests.service.dashboard.helpers import COAST, MARKUP, YEAR, words

@@ -6,11 +6,11 @@ from datetime import timedelta
 import pytest
 
 from service.assessments.api import AssessmentHeadline, AssessmentOut, FlagWithHistory, RunInFull
-from service.assessments.pending import request_reassessment
 from service.assessments.runs import run_full
+from service.assets.pending import request_reassessment
 from service.assets.tables import Asset
 from service.inspections.tables import Inspection
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.repairs.tables import Repair
 from tests.service.dashboard.helpers import COAST, MARKUP, TODAY, words
 

@@ -8,9 +8,9 @@ from service.assessments import runs
 from service.assessments.runs import run_full
 from service.assessments.tables import LatestAssessment, Run
 from service.assets.tables import Asset
-from service.dashboard import mapping, overview
+from service.dashboard import overview, risk_map
 from service.inspections.tables import Inspection
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.jobs.tables import Job
 from service.repairs.tables import Repair
 from tests.service.dashboard.helpers import MARKUP, TODAY, words
@@ -113,7 +113,7 @@ def test_the_map_shows_what_is_in_view_and_counts_it_where_there_is_too_much(coa
     assert [risks[name] for name in ("WORN", "NARROW", "BARE/1")] == ["needs_repair", "needs_repair", "unknown"]
     assert [found["id"] for found in viewer.get("/map?south=35.005&north=35.015").json["features"]] == ["WORN"]
 
-    monkeypatch.setattr(mapping, "MAX_MARKERS", 2)
+    monkeypatch.setattr(risk_map, "MAX_MARKERS", 2)
     (cell,) = viewer.get("/map").json["features"]
     assert [cell["properties"][key] for key in ("assets", "needs_repair", "unknown")] == [5, 2, 1]
     west, south, east, north = cell["bbox"]

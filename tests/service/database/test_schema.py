@@ -9,12 +9,12 @@ from sqlalchemy.exc import IntegrityError
 
 from engine.assets import Section, Shore
 from migrations import is_ours
-from service.assets.fields import FIELDS
 from service.assets.tables import Asset
 from service.changes.tables import Change
 from service.database.base import whole_schema
 from service.database.connection import close_databases
 from service.database.migrating import known_revisions, migrate, stored_revision, upgrade
+from service.fields import FIELDS
 
 
 def test_models_and_migrations_agree(session):

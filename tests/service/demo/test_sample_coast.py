@@ -8,7 +8,7 @@ from service.assessments.results import iter_assessments
 from service.assets.tables import Asset
 from service.demo.loading import prepare_demo, write_sample_files
 from service.imports.tables import Import
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.planning.tables import Programme
 
 

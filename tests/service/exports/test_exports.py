@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from sqlalchemy import text
 
 from service.exports.operations import export
-from service.exports.writers import guarded, unguarded, write_table
 from service.imports.kinds import KINDS
+from service.reports.writers import guarded, unguarded, write_table
 from tests.service.imports.helpers import hourly, store
 
 FORMULAS = ["=1+1", "+81 3", "-x", "@home", "'=quoted", "<r>x</r>", '="007"', "同上", "Max"]

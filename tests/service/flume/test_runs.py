@@ -4,12 +4,12 @@ import pytest
 from sqlalchemy import func, select, text
 
 from service.assessments.outlook import study_asset
-from service.assessments.pending import is_pending
+from service.assets.pending import is_pending
 from service.assets.tables import Asset
-from service.flume import ensembles
+from service.flume import jobs
 from service.flume.tables import FlumeEnsemble
 from service.jobs.queue import cancel
-from service.jobs.running import run_job, run_queued_jobs
+from service.jobs.runner import run_job, run_queued_jobs
 from service.jobs.tables import Job
 from service.settings.store import load_settings, today
 from tests.service.flume.helpers import SMALL, add_mound, changed, small_result
@@ -32,14 +32,14 @@ def repair_cost(session):
 
 def during_the_ensemble(monkeypatch, interrupt):
     """Calls `interrupt` once, while the study's own job holds the ensemble's first run."""
-    member, waiting = ensembles.member, [interrupt]
+    member, waiting = jobs.member, [interrupt]
 
     def interrupted(*arguments):
         if waiting:
             waiting.pop()()
         return member(*arguments)
 
-    monkeypatch.setattr(ensembles, "member", interrupted)
+    monkeypatch.setattr(jobs, "member", interrupted)
 
 
 def test_workers_share_a_run_whose_accepted_result_sets_the_repair(manager, session, signed_in, monkeypatch):
@@ -68,7 +68,7 @@ def test_workers_share_a_run_whose_accepted_result_sets_the_repair(manager, sess
 
 def test_a_run_cancelled_in_its_ensemble_leaves_nothing_behind(manager, session, monkeypatch):
     started = manager.post(f"{FLUME}/runs", json=changed(waves={"periods": 1}, uncertainty={"method": "ensemble"})).json
-    monkeypatch.setattr("service.jobs.running.PROGRESS_INTERVAL_S", 0)
+    monkeypatch.setattr("service.jobs.runner.PROGRESS_INTERVAL_S", 0)
     during_the_ensemble(monkeypatch, lambda: (cancel(session, started["job_id"]), session.commit()))
     run_queued_jobs()
     assert [run["status"] for run in manager.get(f"{FLUME}/runs").json["items"]] == ["cancelled"]

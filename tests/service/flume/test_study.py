@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from service.studies import flume_inputs
 from service.studies.flume import STUDY
+from service.studies.flume import inputs as flume_inputs
 from service.studies.inputs import validated
 from service.studies.registry import examples
 from tests.service.flume.helpers import SMALL, changed, run, small_result

@@ -14,7 +14,7 @@ from service.imports.reading.files import File
 from service.imports.reading.model import Reading
 from service.imports.reading.pipeline import read_files
 from service.imports.report import Report, described
-from service.imports.storing.entries import entries_of
+from service.imports.store.entries import entries_of
 
 
 def read(kind, content, name="file", **options):

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from service.imports import limits
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from tests.service.imports.helpers import hourly, shapefile_parts, written
 
 ASSETS = "asset_id,kind\nW,seawall\n"

@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 from sqlalchemy import select, text, update
 
-from service.assessments.pending import is_pending
+from service.assets.pending import is_pending
 from service.assets.tables import Asset
 from service.changes.tables import Change
 from service.database.connection import transaction
@@ -19,7 +19,7 @@ from service.imports.kinds import KINDS
 from service.imports.report import ImportRefused
 from service.imports.undoing import undo_import
 from service.inspections.tables import Inspection
-from service.waves.records import Decision, review_record
+from service.waves.series import Decision, review_record
 from service.waves.tables import Station, WaveRecord
 from tests.service.imports.helpers import NDBC, hourly, said, store
 

@@ -8,10 +8,10 @@ from sqlalchemy import select, update
 from service.assessments.tables import Run
 from service.database.connection import transaction
 from service.database.locks import lock
-from service.jobs.nights import latest_night, start_night_if_due
 from service.jobs.queue import cancel
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.jobs.tables import Job
+from service.server.nights import latest_night, start_night_if_due
 from service.settings.model import Settings
 from service.settings.store import change_settings
 

@@ -7,9 +7,9 @@ from sqlalchemy import func, select, update
 from engine.messages import InputError, Message
 from service.database.connection import transaction
 from service.imports.tables import Upload
-from service.jobs import running
+from service.jobs import runner
 from service.jobs.queue import cancel, find_job, submit
-from service.jobs.running import MAX_INTERRUPTIONS, run_job
+from service.jobs.runner import MAX_INTERRUPTIONS, run_job
 from service.jobs.tables import Job
 from service.jobs.upkeep import prune_jobs, recover_stalled_jobs
 from tests.service.jobs.helpers import query
@@ -20,8 +20,8 @@ def job_that(database, monkeypatch):
     """Queues a job whose handler is the given function, and returns its id."""
 
     def queued(handler, actor="tester"):
-        monkeypatch.setattr(running, "handler_for_tests", handler, raising=False)
-        monkeypatch.setitem(running.KINDS, "test", "service.jobs.running:handler_for_tests")
+        monkeypatch.setattr(runner, "handler_for_tests", handler, raising=False)
+        monkeypatch.setitem(runner.KINDS, "test", "service.jobs.runner:handler_for_tests")
         with transaction(actor) as session:
             return submit(session, "test", {}).id
 
@@ -109,7 +109,7 @@ def test_an_attempt_that_was_taken_for_dead_stops_and_records_nothing(job_that, 
 def test_a_stopping_worker_hands_its_job_back(job_that, database, monkeypatch):
     job_id = job_that(lambda job: job.progress(0.5))
     fetch(database)
-    monkeypatch.setattr(running.stopping, "is_set", lambda: True)
+    monkeypatch.setattr(runner.stopping, "is_set", lambda: True)
     run_job(job_id)
     assert (stored(job_id).status, stored(job_id).interruptions) == ("queued", 0) and "todo" in entries(database)
 

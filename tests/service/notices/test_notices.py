@@ -21,12 +21,12 @@ from service.assessments.runs import run_full, run_partial
 from service.assets.tables import Asset
 from service.database.connection import transaction
 from service.inspections.tables import Inspection
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.jobs.tables import Job
-from service.notices import gathering
+from service.notices import outbox
 from service.notices.channels import configured_channels
-from service.notices.gathering import queue_notices
 from service.notices.jobs import RETRY_DELAYS_S
+from service.notices.outbox import queue_notices
 from service.notices.webhook import signature
 from tests.service.jobs.helpers import free_port, query
 
@@ -202,15 +202,15 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(
 
 
 def test_flags_from_single_edits_are_gathered_and_none_is_lost(database, mailbox, hook, monkeypatch):
-    monkeypatch.setattr(gathering, "FLAGS_IN_A_WEBHOOK", 2)
-    monkeypatch.setattr(gathering, "FLAGS_IN_A_DIGEST", 2)
+    monkeypatch.setattr(outbox, "FLAGS_IN_A_WEBHOOK", 2)
+    monkeypatch.setattr(outbox, "FLAGS_IN_A_DIGEST", 2)
     for name in "XYZ":
         worn_wall(name)
         run_partial([name])
     tell()
     assert hook.requests == []
 
-    monkeypatch.setattr(gathering, "GATHER_FOR", timedelta(0))
+    monkeypatch.setattr(outbox, "GATHER_FOR", timedelta(0))
     with monkeypatch.context() as unconfigured:
         for name in ("MAIL_TO", "SMTP_HOST", "WEBHOOK_URL"):
             unconfigured.delenv(f"SHOREWARD_{name}")

@@ -1,6 +1,6 @@
 import pytest
 
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from tests.service.planning.helpers import add_coast, terms
 
 

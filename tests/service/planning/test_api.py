@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import text, update
 
 from service.assets.tables import Asset
-from service.jobs.running import JobCancelledError, RunningJob, run_queued_jobs
+from service.jobs.runner import JobCancelledError, RunningJob, run_queued_jobs
 from service.jobs.tables import Job
 from service.planning.api import ProgrammeOut
 from service.planning.jobs import build_programme

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from engine.beaches.case import BeachAssumptions
 from engine.messages import InputError
 from engine.structures.assumptions import StructureAssumptions
-from service.assessments.pending import is_pending
+from service.assets.pending import is_pending
 from service.assets.tables import Asset
 from service.inspections.tables import Inspection
 from service.settings.model import Settings

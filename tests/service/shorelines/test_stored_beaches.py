@@ -9,8 +9,8 @@ from sqlalchemy import text
 
 from engine.beaches import BeachAssumptions, Transect
 from service.assets.tables import Asset
-from service.exports.writers import unguarded
 from service.repairs.tables import Repair
+from service.reports.writers import unguarded
 from service.shorelines.cases import beach_cases, survey_digests
 from tests.engine.beaches.helpers import START
 from tests.service.shorelines.helpers import BEACH, MARKUP, PATH, made_up_beach, moment, store_beach

@@ -3,13 +3,13 @@ import tomllib
 import pytest
 from flask import Flask
 
+from service.faults import FieldErrors
 from service.studies.controls import controls_of
 from service.studies.forms import read_form, texts_of
 from service.studies.inputs import validated
 from service.studies.registry import NAMES, example_note, examples, find_study
-from service.web.extraction import source_texts
-from service.web.faults import FieldErrors
 from service.web.forms import Form
+from tests.release.extraction import source_texts
 
 EXAMPLES = [(name, label) for name in NAMES for label in examples(name)]
 

@@ -5,7 +5,7 @@ import tomllib
 import openpyxl
 import pytest
 
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.studies.forms import texts_of
 from service.studies.registry import NAMES, examples
 

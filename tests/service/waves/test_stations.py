@@ -6,8 +6,7 @@ import math
 import pytest
 from sqlalchemy import select
 
-from service.assessments.tables import PendingAssessment
-from service.assets.tables import Asset
+from service.assets.tables import Asset, PendingAssessment
 from tests.service.waves.helpers import add_spike, made_up_gauge, made_up_station
 
 BUOY = "/api/v1/stations/buoy"

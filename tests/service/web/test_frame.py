@@ -15,10 +15,12 @@ from service.accounts.tables import Token
 from service.app import create_app
 from service.jobs.queue import submit
 from service.settings.store import change_settings
-from service.web import extraction, filters, i18n
+from service.translation import catalogues
+from service.web import filters
 from service.web.access import requires
 from service.web.security import server_options
 from service.web.urls import local_target
+from tests.release import extraction
 from tests.web_fixtures import serving
 
 ROOT = Path(__file__).parents[3]
@@ -190,11 +192,11 @@ def small_catalogue(tmp_path, monkeypatch):
     text = 'msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\n"\n\n'
     text += "".join(f'msgid "{english}"\nmsgstr "{japanese}"\n\n' for english, japanese in entries.items())
     (tmp_path / "ja.po").write_text(text, "utf-8")
-    for module in (i18n, extraction):
+    for module in (catalogues, extraction):
         monkeypatch.setattr(module, "CATALOGUES", tmp_path)
-    i18n.translations.cache_clear()
+    catalogues.translations.cache_clear()
     yield
-    i18n.translations.cache_clear()
+    catalogues.translations.cache_clear()
 
 
 def test_one_catalogue_translates_templates_and_messages(app, api, signed_in, small_catalogue):

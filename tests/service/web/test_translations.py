@@ -1,4 +1,4 @@
-"""The Japanese catalogue. After changing any text, run `python -m service.web.extraction` and fill in the gaps."""
+"""The Japanese catalogue. After changing any text, run `python -m tests.release.extraction` and fill in the gaps."""
 
 import html
 import io
@@ -11,10 +11,11 @@ from babel.messages.pofile import read_po
 from openpyxl import load_workbook
 
 from engine.messages import Message
-from service.jobs.running import run_queued_jobs
+from service.jobs.runner import run_queued_jobs
 from service.planning.programmes import request_programme
 from service.planning.scenarios import Terms, save_scenario
-from service.web import extraction, i18n
+from service.translation import catalogues
+from tests.release import extraction
 from tests.service.dashboard.helpers import MARKUP, YEAR, add_coast, words
 
 JAPANESE = {"Accept-Language": "ja"}
@@ -24,7 +25,7 @@ ENGLISH_PHRASE = re.compile(r"[A-Za-z]{2,} [a-z]{2,}\b")
 
 @pytest.fixture(scope="module")
 def entries():
-    with (i18n.CATALOGUES / "ja.po").open("rb") as file:
+    with (catalogues.CATALOGUES / "ja.po").open("rb") as file:
         return [entry for entry in read_po(file) if entry.id]
 
 
@@ -60,7 +61,7 @@ def test_columns_options_and_variables_keep_their_names(entries):
 
 def test_every_text_renders_wherever_it_is_used(sources):
     """A template takes `%` as the start of a placeholder, and a message takes `{`."""
-    translate = i18n.translations("ja").gettext
+    translate = catalogues.translations("ja").gettext
     for text, files in sources.items():
         values = dict.fromkeys(re.findall(r"(?:\{|%\()(\w+)", text), 7)
         if any(file.endswith(".html") for file in files):

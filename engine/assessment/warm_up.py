@@ -1,0 +1,38 @@
+"""Compiles the engine's kernels, or loads them from their cache, before the first user has to wait for that."""
+
+from datetime import date
+
+from engine.assessment.assessing import assess
+from engine.assessment.cases import AssetCase, Assumptions
+from engine.assessment.curves import outlook
+from engine.assets import Section
+from engine.deterioration import Chain, ConditionModel
+from engine.deterioration.scales import DEFAULT_SCALE
+from engine.structures import StructureAssumptions, StructureCase, assess_structures
+from engine.waves import StormClimate
+
+
+def warm_kernels() -> None:
+    """Assesses one made-up caisson."""
+    day, grades = date(2026, 1, 1), DEFAULT_SCALE.grades
+    levels = {"bed_level_m": -12.0, "base_level_m": -9.0, "mound_level_m": -7.5, "crest_level_m": 5.5}
+    weights = {"reinforced_kn_m": 1400.0, "plain_kn_m": 1300.0, "fill_kn_m": 3500.0}
+    structure = StructureCase(
+        section=Section(kind="caisson", width_m=20.0, design_tide_m=1.2, **levels, **weights),  # type: ignore[arg-type]
+        climate=StormClimate.from_return_values([(10, 7.0), (100, 9.0)], 0.03),
+        rises_m=Assumptions().rises_m(day.year, 50),
+        resistance=StructureAssumptions().resistance("caisson", len(grades)),
+    )
+    case = AssetCase(
+        asset_id="made up",
+        kind="caisson",
+        scale=DEFAULT_SCALE,
+        model=ConditionModel(Chain.from_life(50, 15, len(grades))),
+        built_year=1990,
+        inspections=((date(2020, 1, 1), grades[1]),),
+        structure=assess_structures([structure])[0],
+        replacement_cost=4e6,
+        failure_loss=1e7,
+    )
+    assess([case], day)
+    outlook(case, day, Assumptions())

@@ -1,0 +1,142 @@
+"""Finding assets in the register, each with its latest assessment."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal
+
+from pydantic import Field
+from sqlalchemy import ColumnElement, Select, all_, case, func, or_, select
+from sqlalchemy.dialects.postgresql import array
+from sqlalchemy.orm import Session
+
+from engine.assets import KINDS
+from service.assessments.tables import LatestAssessment as Latest
+from service.assets.labels import FLAG_LABELS, STATUS_LABELS
+from service.assets.tables import Asset
+from service.database.paging import Page, PageQuery, count_rows, paginate
+from service.schemas import Identifier
+
+STATUS = case(
+    (Asset.archived, "archived"),
+    (Latest.asset_id.is_(None), "unassessed"),
+    (Latest.needs_repair, "needs_repair"),
+    (func.cardinality(Latest.flag_codes) > 0, "warning"),
+    else_="clear",
+).label("status")
+RESULTS = (
+    STATUS,
+    Latest.as_of,
+    Latest.needs_repair,
+    Latest.flag_codes,
+    Latest.grade,
+    Latest.last_inspected_on,
+    Latest.annual_failure_probability,
+    Latest.target_probability.label("assessed_target_probability"),
+    Latest.expected_annual_loss,
+    Latest.life_cycle_cost,
+    Latest.action,
+    Latest.action_year,
+    Latest.action_cost,
+    Latest.incomplete,
+)
+
+_ORDERS = {
+    column.key: column
+    for column in (
+        *(Asset.asset_id, Asset.name, Asset.kind, Asset.built_year, Asset.length_m, Latest.priority),
+        *(Latest.annual_failure_probability, Latest.expected_annual_loss, Latest.life_cycle_cost),
+        *(Latest.last_inspected_on, Latest.action_year),
+    )
+}
+_DEGREES = r"-?[0-9]{1,3}(\.[0-9]{1,20})?"
+
+
+class AssetFilter(PageQuery):
+    q: str | None = Field(default=None, max_length=200, description="Words that the ID, name or owner must hold.")
+    kind: Literal[KINDS] | None = None  # type: ignore[valid-type]
+    status: Literal[tuple(STATUS_LABELS)] | None = Field(  # type: ignore[valid-type]
+        default=None, description="Archived assets are listed only when this is `archived`."
+    )
+    needs_repair: bool | None = None
+    flag: Literal[tuple(FLAG_LABELS)] | None = None  # type: ignore[valid-type]
+    grade: Identifier | None = None
+    station: Identifier | None = Field(default=None, description="Its wave or water-level station.")
+    cohort: Identifier | None = Field(default=None, description="Its cohort, which is its kind if it names none.")
+    bbox: str | None = Field(
+        default=None, pattern=f"^{_DEGREES}(,{_DEGREES}){{3}}$", description="west,south,east,north in degrees."
+    )
+    sort: Literal[tuple(sign + name for name in _ORDERS for sign in ("", "-"))] = Field(  # type: ignore[valid-type]
+        default="asset_id", description="A leading minus sorts downwards. Blanks come last either way."
+    )
+
+
+def search_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Page:
+    """One page of `matching_assets`. Only ids are sorted and skipped; the other columns are read for the page alone."""
+    page = _page_of_ids(session, wanted)
+    rows = {row.asset_id: row for row in session.execute(_with_results(*columns).where(Asset.asset_id.in_(page.items)))}
+    return replace(page, items=[rows[asset_id] for asset_id in page.items if asset_id in rows])
+
+
+def matching_assets(wanted: AssetFilter, *columns: Any) -> Select[Any]:
+    """The given columns of `Asset` and `RESULTS`, for each asset that passes the filter, in the order asked for."""
+    column = _ORDERS[wanted.sort.removeprefix("-")]
+    order = column.desc() if wanted.sort.startswith("-") else column.asc()
+    ordering = [order] if column is Asset.asset_id else [order.nulls_last(), Asset.asset_id]
+    return _with_results(*columns).where(*_conditions(wanted)).order_by(*ordering)
+
+
+def _page_of_ids(session: Session, wanted: AssetFilter) -> Page:
+    ids = matching_assets(wanted, Asset.asset_id)
+    if wanted.q or wanted.status or wanted.flag:
+        # No index serves these filters, so the one pass that finds the page counts the matches as well.
+        rows = session.execute(ids.add_columns(func.count().over()).limit(wanted.per_page).offset(wanted.offset)).all()
+        if rows or wanted.page == 1:
+            return Page([row[0] for row in rows], rows[0][1] if rows else 0, wanted.page, wanted.per_page)
+    elif wanted.sort == "-priority":
+        # Assessed assets come first, and an index ranks them. Only the last pages need the others.
+        ranked = ids.where(Latest.priority.is_not(None)).order_by(None).order_by(Latest.priority.desc(), Asset.asset_id)
+        asset_ids = session.scalars(ranked.limit(wanted.per_page).offset(wanted.offset)).all()
+        if len(asset_ids) == wanted.per_page:
+            return Page(asset_ids, count_rows(session, ids), wanted.page, wanted.per_page)
+    return paginate(session, ids, wanted)
+
+
+def _with_results(*columns: Any) -> Select[Any]:
+    return select(*columns).select_from(Asset).outerjoin(Latest, Latest.asset_id == Asset.asset_id)
+
+
+def _conditions(wanted: AssetFilter) -> Iterator[ColumnElement[bool]]:
+    yield Asset.archived == (wanted.status == "archived")
+    equalities = (
+        (Asset.kind, wanted.kind),
+        (func.coalesce(func.nullif(Asset.cohort, ""), Asset.kind), wanted.cohort),
+        (STATUS, wanted.status),
+        (Latest.needs_repair, wanted.needs_repair),
+        (Latest.grade, wanted.grade),
+    )
+    yield from (column == value for column, value in equalities if value is not None)
+    if wanted.status in ("needs_repair", "warning", "clear"):  # implied by the above, but it can precede the join
+        yield Latest.needs_repair == (wanted.status == "needs_repair")
+    if wanted.flag:
+        yield Latest.flag_codes.any_() == wanted.flag
+    if wanted.station:
+        yield or_(Asset.wave_station == wanted.station, Asset.level_station == wanted.station)
+    if wanted.bbox:
+        west, south, east, north = map(float, wanted.bbox.split(","))
+        yield Asset.latitude.between(south, north)
+        eastward, westward = Asset.longitude >= west, Asset.longitude <= east
+        yield eastward & westward if west <= east else eastward | westward
+    if wanted.q:
+        # Words typed in full-width letters also find their ordinary forms.
+        yield or_(*map(_holds_words, dict.fromkeys((wanted.q, unicodedata.normalize("NFKC", wanted.q)))))
+
+
+def _holds_words(words: str) -> ColumnElement[bool]:
+    """In any order and letter case. The text is lowered once for all the words, as that is most of the cost."""
+    # "C" lowers ASCII letters alone, and is the faster.
+    collation = "C" if all(letter.isascii() or letter.lower() == letter.upper() for letter in words) else "default"
+    joined = Asset.asset_id + " " + func.coalesce(Asset.name, "") + " " + func.coalesce(Asset.owner, "")
+    patterns = ["%" + re.sub(r"([\\%_])", r"\\\1", word) + "%" for word in words.split() or [""]]
+    return func.lower(joined.self_group().collate(collation)).like(all_(array(map(func.lower, patterns))))

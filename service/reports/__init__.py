@@ -1,0 +1,1 @@
+"""Tables, plots and figures, and the files that they are written to."""

@@ -1,0 +1,56 @@
+"""How numbers, chances and money are written for people."""
+
+import math
+
+from babel import numbers
+
+from engine.messages import Message
+
+ABSENT = "–"
+LEAST_CHANCE_SHOWN = 1e-6
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    """With so many decimals, or else to four significant figures, and whole from 1,000 up."""
+    if value is None or not math.isfinite(value):
+        return ABSENT
+    if decimals is not None:
+        return f"{value:z,.{decimals}f}"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:z.4g}"
+
+
+def percent(share: float | None, decimals: int | None = None) -> str:
+    """Never rounds a small chance to nothing."""
+    if share is None or not math.isfinite(share):
+        return ABSENT
+    if decimals is not None:
+        return f"{share:z,.{decimals}%}"
+    if 0 < share < LEAST_CHANCE_SHOWN:
+        return f"<{LEAST_CHANCE_SHOWN:.4%}"
+    if 0.995 <= share < 1:
+        return ">99%"
+    return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:z.2g}%"
+
+
+def one_in(chance: float | None) -> Message | str:
+    """To two significant figures. Beyond one in a million, no model here deserves a figure."""
+    if chance is None or not math.isfinite(chance):
+        return ABSENT
+    if chance < LEAST_CHANCE_SHOWN:
+        return Message("< 1 in {count}", {"count": f"{1 / LEAST_CHANCE_SHOWN:,.0f}"})
+    return Message("1 in {count}", {"count": number(float(f"{1 / chance:.2g}"))})
+
+
+def money(amount: float | None, code: str, language: str, compact: bool = False) -> str:
+    """In whole units from 100 up, or `compact` as $1.2M or ￥120万. `code` is the currency's."""
+    if amount is None or not math.isfinite(amount):
+        return ABSENT
+    if abs(amount) >= 1e20:
+        return f"{code} {amount:.3g}".strip()
+    if compact and abs(amount) >= 10_000:
+        rounded = float(f"{amount:.3g}")
+        return numbers.format_compact_currency(rounded, code, locale=language, fraction_digits=2)
+    pattern = "#,##0" if compact or abs(amount) >= 100 or amount == int(amount) else "#,##0.00"
+    symbol = numbers.get_currency_symbol(code, language) if code else ""
+    figure = numbers.format_decimal(abs(amount), pattern, language)
+    return f"{'-' if amount < 0 else ''}{symbol}{chr(0xA0) if symbol[-1:].isalpha() else ''}{figure}"

@@ -1,0 +1,1 @@
+"""The running service: its web server, its worker and its schedule."""

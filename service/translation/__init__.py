@@ -1,0 +1,1 @@
+"""English and Japanese, for pages, notices and workbooks alike."""

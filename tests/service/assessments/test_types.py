@@ -1,0 +1,19 @@
+"""What mypy is told of rows and of stored JSON is what they hold."""
+
+from typing import get_type_hints
+
+from engine.assessment import Assessment
+from service.assessments.records import Record
+from service.assessments.results import Published
+from service.assets.tables import ASSETS
+
+
+def test_a_record_declares_its_columns_as_the_table_has_them():
+    declared = get_type_hints(Record)
+    for name in declared.keys() - {"inspections", "repairs", "flume_repair_cost"}:
+        kind = ASSETS.c[name].type.python_type
+        assert declared[name] == (kind | None if ASSETS.c[name].nullable else kind), name
+
+
+def test_a_published_assessment_declares_only_the_engines_fields_and_the_currency():
+    assert get_type_hints(Published).keys() - get_type_hints(Assessment).keys() == {"currency"}
