@@ -10,7 +10,7 @@ from service.planning import reports
 from service.planning.programmes import omissions_of, works_of
 from service.planning.tables import Programme
 from service.reports.blocks import Table
-from service.reports.writers import write_workbook
+from service.reports.writers import write_report
 
 _ASSET = (Message("Asset"), Message("Name"))
 
@@ -29,7 +29,7 @@ def programme_workbook(
         works_table(session, programme, "worst_first", reports.PLAN_LABELS["worst_first"]),
         omissions_table(session, programme),
     ]
-    return write_workbook([(table.title.render(translate), table.columns, table.rows) for table in tables], translate)
+    return write_report([(table.title.render(translate), table) for table in tables], translate)
 
 
 def works_table(session: Session, programme: Programme, plan: str, title: Message) -> Table:

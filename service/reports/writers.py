@@ -12,6 +12,7 @@ from typing import Any
 
 from engine.messages import Message
 from service.errors import TooLargeError
+from service.reports.blocks import Table
 from service.serialising import to_public_json
 
 Rows = Iterable[Sequence[Any]]
@@ -45,20 +46,24 @@ def write_table(file_format: str, columns: Sequence[str], rows: Rows, *, title: 
     return write_features(map(feature, records)) if file_format == "geojson" else write_json_list(records)
 
 
-def write_workbook(
-    sheets: Iterable[tuple[str, Sequence[Any], Rows]], translate: Callable[[str], str] = str
-) -> Iterator[bytes]:
-    """An Excel file with a sheet for each title, columns and rows."""
-    import xlsxwriter
+def write_report(sheets: Iterable[tuple[str, Table]], translate: Callable[[str], str]) -> Iterator[bytes]:
+    """A workbook of named tables. They are translated at once, as the file may be streamed after its request ends."""
 
     def worded(cells: Sequence[Any]) -> list[Any]:
         return [cell.render(translate) if isinstance(cell, Message) else cell for cell in cells]
+
+    return write_workbook([(name, worded(table.columns), [*map(worded, table.rows)]) for name, table in sheets])
+
+
+def write_workbook(sheets: Iterable[tuple[str, Sequence[str], Rows]]) -> Iterator[bytes]:
+    """An Excel file with a sheet for each title, columns and rows."""
+    import xlsxwriter
 
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as file:
         options = {"constant_memory": True, "tmpdir": folder, "default_date_format": "yyyy-mm-dd", "use_zip64": True}
         with xlsxwriter.Workbook(file, options) as book:
             for title, columns, rows in sheets:
-                _write_sheets(book, title, worded(columns), map(worded, rows))
+                _write_sheets(book, title, columns, rows)
         file.seek(0)
         while piece := file.read(1 << 20):
             yield piece

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.messages import Message
 from service.reports.blocks import Plot, Table
-from service.reports.writers import write_workbook
+from service.reports.writers import write_report
 from service.studies.base import Result
 from service.studies.registry import find_study
 from service.studies.tables import StudyRun
@@ -29,7 +29,7 @@ def study_workbook(run: StudyRun, result: Result, translate: Callable[[str], str
         *(_points(block) if isinstance(block, Plot) else block for block in blocks if not isinstance(block, Message)),
     ]
     names = (_sheet_name(number, table.title.render(translate)) for number, table in enumerate(tables, 1))
-    return write_workbook([(name, t.columns, t.rows) for name, t in zip(names, tables, strict=True)], translate)
+    return write_report(zip(names, tables, strict=True), translate)
 
 
 def _sheet_name(number: int, title: str) -> str:

@@ -104,3 +104,4 @@ def test_a_programme_is_exported_with_japanese_sheets(session, signed_in):
     titles = load_workbook(io.BytesIO(export.data)).sheetnames
     assert titles[:2] == ["概要", "工事"]
     assert all(KANA_OR_KANJI.search(title) for title in titles)
+    assert all(KANA_OR_KANJI.search(sheet["A1"].value) for sheet in load_workbook(io.BytesIO(export.data)))
