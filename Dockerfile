@@ -14,6 +14,6 @@ COPY --from=build /opt/shoreward /opt/shoreward
 ENV PATH=/opt/shoreward/bin:$PATH NUMBA_CACHE_DIR=/home/shoreward/kernels PYTHONUNBUFFERED=1
 USER 10001
 WORKDIR /home/shoreward
-RUN python -c "from service.jobs.warming import warm_kernels; warm_kernels()"
+RUN python -c "from engine.assessment.warm_up import warm_kernels; warm_kernels()"
 EXPOSE 8000
 CMD ["shoreward", "serve", "--host", "0.0.0.0", "--port", "8000"]

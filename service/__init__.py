@@ -15,6 +15,7 @@ MOVED = {
     "service.jobs.nights": "service.server.nights",
     "service.jobs.running": "service.jobs.runner",
     "service.jobs.serving": "service.server.web_server",
+    "service.jobs.warming": "engine.assessment.warm_up",
     "service.jobs.working": "service.server.worker",
     "service.notices.gathering": "service.notices.outbox",
     "service.studies.running": "service.studies.runs",

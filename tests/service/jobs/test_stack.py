@@ -132,6 +132,11 @@ def stored(stack, inspector):
     return query(stack.url, "SELECT count(*) FROM inspections WHERE inspector LIKE %s", inspector)[0]
 
 
+def test_the_image_can_compile_the_kernels():
+    (program,) = re.findall(r'^RUN python -c "(.*)"$', (ROOT / "Dockerfile").read_text(), re.MULTILINE)
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
 def test_the_compose_file_is_complete_and_holds_no_secret():
     services, dockerfile = COMPOSE["services"], (ROOT / "Dockerfile").read_text()
     for service in services.values():
