@@ -1,4 +1,4 @@
-// Draws a Plot (service/studies/base.py). uPlot gives the axes and the zoom; the marks are drawn here, because each
+// Draws a Plot (service/reports/blocks.py). uPlot gives the axes and the zoom; the marks are drawn here, because each
 // series has x values of its own, which may repeat or run backwards.
 "use strict";
 
