@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_origin
+from typing import Any, TypeVar, get_args, get_origin
 
 from flask import Flask, current_app, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -136,7 +136,7 @@ def _refuse_nul() -> None:
 def _refuse_repeats(view: Callable[..., Any]) -> None:
     """Of a key that an API route's `query` takes once, all values but the first would be dropped unseen."""
     if model := view.__annotations__.get("query"):
-        lists = [name for name, field in model.model_fields.items() if get_origin(field.annotation) is list]
+        types = {name: (field.annotation, *get_args(field.annotation)) for name, field in model.model_fields.items()}
         for name, values in request.args.lists():
-            if len(set(values)) > 1 and name not in lists:
+            if len(set(values)) > 1 and all(get_origin(each) is not list for each in types.get(name, ())):
                 raise InputError(Message("This key is given twice."), name)

@@ -10,13 +10,14 @@ from sqlalchemy import event, func, select
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
-from engine.messages import Message
+from engine.messages import InputError, Message
 from service.accounts.tables import Token
 from service.app import create_app
 from service.jobs.queue import submit
+from service.schemas import Query
 from service.settings.store import change_settings
 from service.translation import catalogues
-from service.web import filters
+from service.web import access, filters
 from service.web.access import requires
 from service.web.security import server_options
 from service.web.urls import local_target
@@ -214,3 +215,17 @@ def test_extraction_finds_both_kinds_of_text_and_keeps_translations(small_catalo
     catalogue = extraction.updated_catalogue("ja")
     assert catalogue["Register"].string == "台帳"
     assert catalogue["Edit %(name)s"].string == catalogue["A scale cannot list a grade twice."].string == ""
+
+
+def test_only_a_list_may_be_given_twice_in_a_query(app):
+    class Wanted(Query):
+        several: list[str] = []  # noqa: RUF012
+        optional: list[str] | None = None
+        one: str | None = None
+
+    def view(query: Wanted): ...
+
+    with app.test_request_context("/?several=a&several=b&optional=a&optional=b&one=a&one=a"):
+        access._refuse_repeats(view)
+    with app.test_request_context("/?one=a&one=b"), pytest.raises(InputError, match="one: This key is given twice"):
+        access._refuse_repeats(view)
