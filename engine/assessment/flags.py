@@ -110,10 +110,8 @@ def _inspection_overdue(evidence: Evidence) -> Message | None:
         return None
     if evidence.last_seen_on is None:
         return Message("No inspection is on record.")
-    years, interval = (
-        (evidence.as_of - evidence.last_seen_on).days / DAYS_PER_YEAR,
-        evidence.case.inspection_interval_years,
-    )
+    years = (evidence.as_of - evidence.last_seen_on).days / DAYS_PER_YEAR
+    interval = evidence.case.inspection_interval_years
     if years <= interval:
         return None
     values = {"years": years, "interval": interval}

@@ -12,7 +12,7 @@ from sqlalchemy import delete, exists, func, insert, select
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, existing
 from service.imports import limits
 from service.imports.mappings import fitting_mapping
 from service.imports.operations import Progress, import_files
@@ -57,9 +57,7 @@ def find_upload(session: Session, upload_id: int, *, locked: bool = False) -> Up
         if upload_id < 2**63
         else None
     )
-    if upload is None:
-        raise NotFoundError(Message("There is no such upload. Files are kept for a day: upload it again."))
-    return upload
+    return existing(upload, Message("There is no such upload. Files are kept for a day: upload it again."))
 
 
 def job_of(session: Session, upload: Upload) -> Job | None:

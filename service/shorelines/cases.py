@@ -62,8 +62,8 @@ def find_transect(case: BeachCase, name: str) -> Transect:
 
 def survey_digests(session: Session, beach_ids: Collection[str], as_of: date) -> dict[str, str]:
     """For each beach, text that changes whenever its transects or its surveys up to `as_of` do."""
-    by_beach = session.execute(_DIGESTS, {"ids": list(beach_ids), "last": _end_of(as_of)})
-    return dict.fromkeys(beach_ids, "") | {row.asset_id: row.md5 for row in by_beach}
+    rows = session.execute(_DIGESTS, {"ids": list(beach_ids), "last": _end_of(as_of)})
+    return dict.fromkeys(beach_ids, "") | {row.asset_id: row.md5 for row in rows}
 
 
 def beach_cases(

@@ -20,9 +20,7 @@ from engine.messages import InputError, Message
 from engine.probability.arrays import Array
 from engine.structures.ranges import Range, range_warnings
 from engine.waves.transformation import deep_water_length_m
-from service.database.connection import transaction
 from service.errors import TooLargeError
-from service.shorelines.cases import wave_days
 from service.shorelines.statistics import iso_dates, plain_fits, statistics_of
 from service.studies.base import Progress, Result
 from service.studies.extrapolation import extrapolation_warnings
@@ -257,7 +255,10 @@ def _wave_days(record: WaveRecord) -> WaveDays:
 
 
 def _stored_waves(station_id: str) -> WaveDays:
-    """The one input that opens the database."""
+    """The one input that opens the database, so no other waits for its driver to load."""
+    from service.database.connection import transaction
+    from service.shorelines.cases import wave_days
+
     with transaction("study") as session:
         waves = wave_days(session, station_id, date.max)
     if waves is None:
