@@ -21,6 +21,8 @@ _EMPTY_WKT = re.compile(r"[a-z]+ (?:zm? )?empty")
 _WKT_POINT = re.compile(r"([-+.\de]+) +([-+.\de]+)(?: +[-+.\de]+){0,2}")
 _NOT_A_SHAPE = Message("This is not a point, a line or a polygon in GeoJSON or WKT.")
 _AREA_MARGIN_DEG = 10
+# WKT can hold a PROJ string, or name a grid of corrections.
+NAMES_A_FILE = re.compile(r"\b(proj|init|\w*grids|file)\s*=|PROJ4|PROJ-based|PARAMETERFILE|GEOIDMODEL", re.IGNORECASE)
 
 
 class Projection:
@@ -64,8 +66,8 @@ def _opened(name: str) -> tuple[Callable[..., Any], Any, bool]:
     import pyproj
 
     try:
-        # A PROJ string can name files to open, so only codes and WKT are taken.
-        if not re.fullmatch(r"[\w:./ -]+|\s*[A-Z_]+\s*\[.*", name, re.DOTALL) or "+proj" in name:
+        # A PROJ string can name files to open, so only codes and plain WKT are taken.
+        if not re.fullmatch(r"[\w:./ -]+|\s*[A-Z_]+\s*\[.*", name, re.DOTALL) or NAMES_A_FILE.search(name):
             raise ValueError
         crs = pyproj.CRS.from_user_input(name)
         if not crs.is_projected and not crs.is_geographic:
