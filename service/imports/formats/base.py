@@ -12,13 +12,17 @@ import numpy as np
 from engine.messages import Message
 from service.imports.reading.encodings import find_encoding
 from service.imports.reading.files import File
-from service.imports.reading.model import Chunk, Faults, RawTable, Reading
+from service.imports.reading.model import Chunk, Faults, NotATable, RawTable, Reading
 from service.imports.reading.words import name_key
 
 BLOCK_CHARACTERS = 2_000_000
 BLOCK_ROWS = 40_000
 OFF_LAYOUT = Message("The line does not follow the file's fixed layout.")
 _HEAD_CHARACTERS = 20_000
+
+
+class UnreadableMap(NotATable):
+    """A map file that gives no table. If nothing else in its archive does, this is the cause to tell."""
 
 
 @dataclass(frozen=True)

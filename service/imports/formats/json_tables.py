@@ -1,4 +1,4 @@
-"""JSON rows in their usual shapes, JSON Lines, and GeoJSON."""
+"""JSON rows in their usual shapes, JSON Lines, GeoJSON and Esri JSON."""
 
 import json
 import re
@@ -12,6 +12,8 @@ from engine.messages import InputError, Message
 from service.errors import TooLargeError
 from service.imports import limits
 from service.imports.formats.base import BLOCK_ROWS, Format, Source
+from service.imports.formats.gis import esri_json
+from service.imports.formats.gis.tables import layer_tables
 from service.imports.reading.grids import table_in
 from service.imports.reading.model import Chunk, NotATable, RawTable
 
@@ -25,16 +27,32 @@ def _recognises(source: Source) -> bool:
 
 def _tables(source: Source) -> list[RawTable]:
     document, name = _parsed(source), source.file.name
+    if _is_one_page(document):
+        cause = Message(
+            "{file} is only part of its layer: the server stopped at its limit of features. Download the rest too.",
+            {"file": name},
+        )
+        source.reading.report.warn(cause)
+    if esri_json.is_feature_set(document):
+        return layer_tables(source, "Esri JSON", partial(esri_json.layers, document))
     if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
         return [_features(document, name)]
     rows = _rows_in(document, source.reading.kind.name)
     if rows and all(isinstance(row, list) for row in rows):
         blocks = lambda: iter([([[_cell(value) for value in row] for row in rows], 1.0)])  # noqa: E731
         return [table_in(name, "JSON", blocks, source.reading, decimal=".")]
-    return [table_of_objects(name, "JSON", rows)]
+    return [_table_of_objects(name, "JSON", rows)]
 
 
-def table_of_objects(name: str, file_format: str, rows: list[Any], crs: str | None = None) -> RawTable:
+def _is_one_page(document: Any) -> bool:
+    """An ArcGIS server marks a partial answer, in its own JSON and in GeoJSON."""
+    match document:
+        case {"exceededTransferLimit": True} | {"properties": {"exceededTransferLimit": True}}:
+            return True
+    return False
+
+
+def _table_of_objects(name: str, file_format: str, rows: list[Any], crs: str | None = None) -> RawTable:
     """A key that a row does not have is absent, not blank: it leaves the stored value alone."""
     headings = list(dict.fromkeys(key for row in rows if isinstance(row, dict) for key in row))
     limits.check_columns(len(headings))
@@ -85,7 +103,7 @@ def _features(document: dict[str, Any], name: str) -> RawTable:
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list):
         raise InputError(Message("The GeoJSON has no list of features."))
-    return table_of_objects(name, "GeoJSON", [_row_of(feature) for feature in features], _crs_of(document))
+    return _table_of_objects(name, "GeoJSON", [_row_of(feature) for feature in features], _crs_of(document))
 
 
 def _row_of(feature: Any) -> dict[str, Any] | None:

@@ -14,17 +14,17 @@ from service.imports.formats import (
     netcdf,
     nowphas,
     queensland,
-    shapefiles,
     workbooks,
 )
 from service.imports.formats.base import Source
+from service.imports.formats.gis import tables as gis_tables
 from service.imports.reading.files import File
 from service.imports.reading.model import RawTable, Reading
 
 FORMATS = (
     workbooks.FORMAT,
     netcdf.FORMAT,
-    shapefiles.FORMAT,
+    gis_tables.FORMAT,
     nowphas.FORMAT,
     json_tables.FORMAT,
     ndbc.FORMAT,

@@ -2,6 +2,7 @@
 
 import gzip
 import lzma
+import re
 import tempfile
 import zipfile
 import zlib
@@ -17,7 +18,17 @@ from service.imports import limits
 from service.imports.report import shown
 
 _HEAD_BYTES = 65_536
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
+_PARTS = {
+    ".shp": (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd"),
+    ".mif": (".mid",),
+    ".gpkg": (".gpkg-wal", ".gpkg-shm"),
+}
+_KML_RESOURCES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dae", ".xsl")
+_GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\..+|gdb|timestamps|.+\.lock")
+_XML_START = re.compile(
+    rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?>\s+|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([A-Za-z][\w.-]*)",
+    re.DOTALL,
+)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
@@ -38,12 +49,30 @@ class File:
     def size(self) -> int:
         return self.path.stat().st_size
 
+    @cached_property
+    def xml_root(self) -> str | None:
+        """The name of the first element, without its prefix, if the file is XML."""
+        start = _XML_START.match(self.head.replace(b"\0", b""))
+        return start[1].decode() if start else None
+
     @property
-    def is_shapefile_part(self) -> bool:
-        """One of the files that go with a .shp file, and are read with it."""
-        return self.name.lower().endswith(_SHAPEFILE_PARTS) and (
-            self.name.lower().endswith(".shp.xml") or bool(self.beside(".shp"))
+    def is_part(self) -> bool:
+        """One of the files that go with a map file, and are read with it or not needed."""
+        name = self.name.casefold()
+        if _GEODATABASE_PART.fullmatch(base := _folder_and_base(name)[1]):
+            tables = [table for table in self.geodatabase_tables() if table.endswith(".gdbtable")]
+            return bool(tables) and base != min(tables)
+        if name.endswith(_KML_RESOURCES):
+            return any(sibling.endswith(".kml") for sibling in self.siblings)
+        return name.endswith(".shp.xml") or any(
+            name.endswith(parts) and self.beside(main) for main, parts in _PARTS.items()
         )
+
+    def geodatabase_tables(self) -> dict[str, Path]:
+        """The files of the geodatabase that this one is in, by their names within its folder."""
+        folder = _folder_and_base(self.name.casefold())[0]
+        names = ((*_folder_and_base(name), path) for name, path in self.siblings.items() if ".gdbtabl" in name)
+        return {base: path for within, base, path in names if within == folder}
 
     def beside(self, suffix: str) -> Path | None:
         """The file that differs from this one only in its extension, as the parts of a shapefile do."""
@@ -54,8 +83,14 @@ class File:
         return next((path for path in neighbours if path.is_file()), None)
 
 
+def _folder_and_base(name: str) -> tuple[str, str]:
+    """Some zip tools on Windows separate folders with a backslash."""
+    folder, _, base = name.replace("\\", "/").rpartition("/")
+    return folder, base
+
+
 def together(names: Sequence[str], paths: Sequence[Path]) -> list[File]:
-    """Files that arrived as a set, and so may be the parts of one shapefile."""
+    """Files that arrived as a set, and so may be the parts of one map."""
     siblings = {name.casefold(): path for name, path in zip(names, paths, strict=True)}
     return [File(name, path, siblings) for name, path in zip(names, paths, strict=True)]
 
@@ -157,11 +192,11 @@ def _member_name(member: zipfile.ZipInfo) -> str:
     if not member.flag_bits & 0x800:
         for encoding in ("utf-8", "cp932"):
             try:
-                return _printable(member.filename.encode("cp437").decode(encoding))
+                return printable(member.filename.encode("cp437").decode(encoding))
             except UnicodeError:
                 continue
-    return _printable(member.filename)
+    return printable(member.filename)
 
 
-def _printable(name: str) -> str:
+def printable(name: str) -> str:
     return "".join(c if c.isprintable() else " " for c in name)

@@ -7,6 +7,7 @@ from functools import partial
 from engine.messages import InputError, Message
 from service.errors import TooLargeError
 from service.imports import limits
+from service.imports.formats.base import UnreadableMap
 from service.imports.formats.registry import tables_in
 from service.imports.reading.batches import TableReader
 from service.imports.reading.files import File, Unpacker
@@ -21,7 +22,7 @@ def read_files(files: Sequence[File], reading: Reading, progress: Callable[[floa
     _check_mapping(reading)
     unpacker = Unpacker(reading.folder)
     plans: list[Plan] = []
-    for file in [file for file in files if not file.is_shapefile_part] or files:
+    for file in [file for file in files if not file.is_part] or files:
         with _reported(file.name, reading):
             plans += [plan for plan in _plans(unpacker.files(file), reading) if adopt(plan, reading)]
     most_rows = limits.SERIES_ROWS if reading.kind.measure else limits.REGISTER_ROWS
@@ -62,12 +63,15 @@ def _plans(members: list[File], reading: Reading) -> list[Plan]:
     plans: list[Plan] = []
     others: dict[str, NotATable] = {}
     errors_before = len(reading.report.errors)
-    for member in [member for member in members if not member.is_shapefile_part] or members:
+    for member in [member for member in members if not member.is_part] or members:
         with _reported(member.name, reading):
             try:
                 plans += [plan_for(table, reading) for table in tables_in(member, reading)]
             except NotATable as error:
                 others[member.name] = error
+    maps = [error for error in others.values() if isinstance(error, UnreadableMap)]
+    if maps and not any(plan.matches for plan in plans):
+        raise maps[0]
     if not plans and len(reading.report.errors) == errors_before:
         if len(others) == 1:
             raise next(iter(others.values()))
