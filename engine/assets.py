@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 __all__ = ["KINDS", "Section", "Shore"]
 
-KINDS = ("seawall", "caisson", "armour", "beach")
+KINDS = ("seawall", "caisson", "armour", "beach", "other")
+"""An asset of the kind `other` wears and has costs, but no way of failing in a storm is computed for it."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -12,6 +13,7 @@ class Section:
     """The site and cross-section of a structure: all that its failure modes depend on. None means not given.
 
     Levels are metres above one datum. Directions are where waves come from, clockwise from north.
+    A seawall that is `armoured`, such as a rock revetment, can also lose its armour as a mound does.
     """
 
     kind: str
@@ -27,6 +29,7 @@ class Section:
 
     allowed_overtopping_l_s_m: float | None = None
     roughness_factor: float | None = None
+    armoured: bool | None = None
 
     base_level_m: float | None = None
     mound_level_m: float | None = None

@@ -122,6 +122,11 @@ def _plain(array: np.ndarray) -> list[Any]:
 
 
 def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | None) -> Assessment:
+    priced_as_new = case.kind == "other" and not row.known and row.life_cycle_cost is not None
+    if priced_as_new:
+        row = replace(
+            row, economic=False, expected_annual_loss=None, wait_one_year_cost=None, wait_five_years_cost=None
+        )
     evidence = _evidence(case, as_of, row)
     flags = raised_flags(evidence)
     known, assessed = row.known, evidence.probability is not None
@@ -150,7 +155,7 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
         expected_annual_loss=row.expected_annual_loss,
         cost_of_waiting_one_year=row.wait_one_year_cost,
         cost_of_waiting_five_years=row.wait_five_years_cost,
-        missing=[*evidence.missing, *remarks.cost_gaps(case, needs_sand=sand is not None)],
+        missing=[*evidence.missing, *remarks.cost_gaps(case, needs_sand=sand is not None, priced_as_new=priced_as_new)],
         warnings=[
             *case.warnings,
             *evidence.weaknesses,
@@ -225,6 +230,7 @@ def _upgrades(case: AssetCase, row: Figures, sand: Nourishment | None) -> list[S
     sizes = []
     if upgrade := case.structure and case.structure.upgrade:
         sizes.append(Sizing(upgrade.quantity, upgrade.present, upgrade.needed, row.upgrade_cost))
+        sizes += [Sizing(*upgrade.also, None)] if upgrade.also else []
     if sand:
         sizes.append(Sizing("nourishment_width_m", 0.0, sand.width_m, row.nourishment_cost, sand.volume_m3))
     return sizes

@@ -23,7 +23,8 @@ from engine.times import DAYS_PER_YEAR, day_number
 class Group:
     """`rows` are the places of `cases` among those given. `batch` is ready for `engine.economics`.
 
-    An asset is `assessable` if its condition or at least one failure mode is known.
+    An asset is `assessable` if its condition or at least one failure mode is known. One of the kind `other`
+    has a life-cycle cost even if it is not: that of a new asset.
     """
 
     rows: list[int]
@@ -96,7 +97,7 @@ def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: As
         breach_chance=stretched(assumptions.breach_chances, grades) if ages else np.zeros(1),
         repair_share=stretched(assumptions.repair_shares, grades),
         service_loss_share=assumptions.service_loss_share,
-        costs=_costs(cases, hazards, assessable, assumptions),
+        costs=_costs(cases, hazards, assessable | (first.kind == "other"), assumptions),
         discount_rate=_column(cases, "discount_rate"),
         target_probability=_column(cases, "target_probability"),
         inspection_interval_years=_column(cases, "inspection_interval_years"),
@@ -120,7 +121,7 @@ def _histories(cases: Sequence[AssetCase], as_of: date) -> Histories:
     return Histories.from_records(starts, owners, days, grades)
 
 
-def _costs(cases: Sequence[AssetCase], hazards: Hazards, assessable: Mask, assumptions: Assumptions) -> Costs:
+def _costs(cases: Sequence[AssetCase], hazards: Hazards, priced: Mask, assumptions: Assumptions) -> Costs:
     replacement, loss, stated = (_column(cases, name) for name in ("replacement_cost", "failure_loss", "upgrade_cost"))
     resized = np.array([bool(case.structure and case.structure.upgrade) for case in cases])
     volumes = np.array([sand and sand.volume_m3 for sand in hazards.nourishments], dtype=np.float64)
@@ -131,7 +132,7 @@ def _costs(cases: Sequence[AssetCase], hazards: Hazards, assessable: Mask, assum
         needs_sand = np.array([sand is not None for sand in hazards.nourishments])
         nourishment = np.where(needs_sand, _or(stated, nourishment), np.nan)
     return Costs(
-        replacement=np.where(assessable, replacement, np.nan),
+        replacement=np.where(priced, replacement, np.nan),
         failure_loss=loss,
         inspection=_or(_column(cases, "inspection_cost"), assumptions.inspection_share * replacement),
         repair=_column(cases, "repair_cost"),

@@ -9,7 +9,7 @@ from engine.assessment.cases import AssetCase, Assumptions
 from engine.beaches.risk import Nourishment, plan_nourishment, retreat_probability
 from engine.economics import Hazard
 from engine.probability.arrays import Array, Integers
-from engine.structures.cases import Grid
+from engine.structures.cases import Grid, StructureRisk, Upgrade
 
 LEAST_SHARE_OF_TARGET = 0.1
 """A wall's nourishment is sized for what overtopping leaves of the target, but for no less than this share of it."""
@@ -58,8 +58,20 @@ def yearly_hazards(cases: Sequence[AssetCase], first_year: int, grades: int, ass
     if cases[0].kind == "beach":
         hazards = [Hazard(none, service, none) for service in (eroding, unnourished, after_sand)]
     else:
-        hazards = [Hazard(eroding, storm, none), Hazard(unnourished, storm_later, none), Hazard(after_sand, none, none)]
+        hazards = [_of_walls(now, storm, eroding), _of_walls(later, storm_later, unnourished)]
+        hazards.append(Hazard(after_sand, none, none))
     return Hazards(hazards[0], hazards[1], hazards[2], retreat, nourishments)
+
+
+def _of_walls(risks: Sequence[StructureRisk | Upgrade | None], storm: Array, undermining: Array) -> Hazard:
+    """Undermining and the loss of its armour destroy a wall. What is left of `storm` is overtopping alone."""
+    armour = [risk.modes.get("armour_loss") if risk else None for risk in risks]
+    if not any(armour):
+        return Hazard(undermining, storm, np.broadcast_to(0.0, storm.shape))
+    _, years, grades = storm.shape
+    lost = np.minimum(_by_year([mode.probability if mode else None for mode in armour], years, grades), storm)
+    damage = _by_year([risk.damage_share if risk else None for risk in risks], years, grades)
+    return Hazard(undermining + (1 - undermining) * lost, (storm - lost) / np.maximum(1 - lost, _TINY), damage)
 
 
 def _by_year(grids: Sequence[Grid | None], years: int, grades: int) -> Array:

@@ -7,6 +7,7 @@ from engine.messages import Message
 
 _NO_CONDITION = Message("Its condition is unknown: record an inspection, or give built_year.")
 _TAKEN_AS_NEW = Message("With its condition unknown it is taken as new, so the true risk may be higher.")
+_PRICED_AS_NEW = Message("Its life-cycle cost is that of a new asset, so it is the least to expect.")
 _NO_STORMS = Message("No storm failure could be computed: the probability and costs count deterioration alone.")
 _NO_REPLACEMENT = Message("Costs cannot be computed: give replacement_cost. It is ranked by risk alone.")
 _NO_BEACH_LOSS = Message("Costs cannot be computed: give failure_loss. It is ranked by risk alone.")
@@ -30,13 +31,14 @@ def risk_gaps(case: AssetCase, as_of: date, *, has_condition: bool, has_modes: b
         )
     if case.kind != "beach" and not has_condition:
         gaps += [_NO_CONDITION, _TAKEN_AS_NEW] if has_modes else [_NO_CONDITION]
-    elif case.kind != "beach" and not has_modes:
+    elif case.kind not in ("beach", "other") and not has_modes:
         gaps.append(_NO_STORMS)
     return gaps
 
 
-def cost_gaps(case: AssetCase, *, needs_sand: bool) -> list[Message]:
+def cost_gaps(case: AssetCase, *, needs_sand: bool, priced_as_new: bool) -> list[Message]:
     gaps = [_NO_LENGTH] if needs_sand and case.length_m is None else []
+    gaps += [_PRICED_AS_NEW] if priced_as_new else []
     if case.kind == "beach":
         return [*gaps, _NO_BEACH_LOSS] if case.failure_loss is None else gaps
     if case.replacement_cost is None:

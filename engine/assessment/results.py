@@ -51,7 +51,10 @@ class BestPolicy:
 
 @dataclass(frozen=True, slots=True)
 class Sizing:
-    """What an upgrade must provide to meet the target: a `quantity` of the section, or `nourishment_width_m`."""
+    """What an upgrade must provide to meet the target: a `quantity` of the section, or `nourishment_width_m`.
+
+    Where two quantities of a section must grow, the first has the cost of both.
+    """
 
     quantity: str
     present: float

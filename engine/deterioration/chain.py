@@ -1,7 +1,7 @@
 """The yearly Markov chain of an asset's condition, and Tsujioka's unit-step B-model as its default."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -54,6 +54,23 @@ class Chain:
         each, spare = divmod(steps, grade_count)
         grades = tuple(grade for grade in range(grade_count) for _ in range(each + (grade < spare)))
         return cls((max(0.0, 1 - steps / mean_life_years),) * steps, (0.0,) * steps, grades)
+
+    @classmethod
+    def from_grade_years(
+        cls, grade_years: Sequence[float], mean_life_years: float, life_sd_years: float, grade_count: int
+    ) -> "Chain":
+        """As `from_life`, but the grades share the life as `grade_years` do: see `life_of`.
+
+        On a scale of another length, the grades between best and worst are spaced evenly along those years.
+        """
+        reached = np.interp(np.linspace(0, 1, grade_count), np.linspace(0, 1, len(grade_years) + 1), [0, *grade_years])
+        durations = np.diff(reached, append=life_of(grade_years)) * mean_life_years / life_of(grade_years)
+        steps = len(cls.from_life(mean_life_years, life_sd_years, grade_count).grades)
+        counts = np.ones(grade_count, int)
+        for _ in range(steps - grade_count):
+            counts[np.argmax(durations / counts)] += 1
+        stay = np.repeat(np.maximum(0.0, 1 - counts / durations), counts)
+        return cls(tuple(stay.tolist()), (0.0,) * steps, tuple(np.repeat(np.arange(grade_count), counts).tolist()))
 
     @property
     def states(self) -> int:
@@ -126,6 +143,14 @@ class Chain:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Chain":
         return cls(tuple(stored["stay"]), tuple(stored["skip"]), tuple(stored["grades"]))
+
+
+def life_of(grade_years: Sequence[float]) -> float:
+    """The mean life of an asset that reaches its second and later grades so many years from new.
+
+    The worst grade is assumed to last as long as the others do on average.
+    """
+    return grade_years[-1] * (1 + 1 / len(grade_years))
 
 
 def b_model_steps(mean_life_years: float, life_variance: float) -> int:

@@ -31,14 +31,14 @@ _SERIES_POINTS = 6
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Arrays have four axes: structure, rise, grade and sea state."""
+    """Arrays have four axes: structure, rise, grade and sea state. `resistance` is by the kind of a mode."""
 
     modes: tuple[FailureMode, ...]
     sections: Mapping[str, Array]
     offshore_hs_m: Array
     tp_s: Array
     rises_m: Array
-    resistance: Array
+    resistance: Mapping[str, Array]
 
     @property
     def kind(self) -> StructureKind:
@@ -46,8 +46,8 @@ class Batch:
 
     def take(self, which: Any) -> "Batch":
         sections = {name: column[which] for name, column in self.sections.items()}
-        arrays = (self.offshore_hs_m, self.tp_s, self.rises_m, self.resistance)
-        return Batch(self.modes, sections, *(array[which] for array in arrays))
+        resistance = {kind: factors[which] for kind, factors in self.resistance.items()}
+        return Batch(self.modes, sections, self.offshore_hs_m[which], self.tp_s[which], self.rises_m[which], resistance)
 
     def resized(self, size: Array) -> "Batch":
         return replace(self, sections=self.kind.dimension.resized(self.sections, size.reshape(-1, 1, 1, 1)))
@@ -70,7 +70,8 @@ def annual_probabilities(batch: Batch, *, with_damage: bool = True) -> AnnualPro
         return np.maximum(batch.kind.levels.integrate(beta), LEAST_PROBABILITY)
 
     solved = {
-        mode.name: form(mode.limit_state(loading, batch.resistance), tolerance=_TOLERANCE) for mode in batch.modes
+        mode.name: form(mode.limit_state(loading, batch.resistance[mode.kind]), tolerance=_TOLERANCE)
+        for mode in batch.modes
     }
     modes = {name: annual(reliability.beta) for name, reliability in solved.items()}
     system = np.maximum.reduce(list(modes.values()))
@@ -81,7 +82,8 @@ def annual_probabilities(batch: Batch, *, with_damage: bool = True) -> AnnualPro
     for mode in batch.modes:
         if with_damage and mode.lesser_damage:
             shares, stages = zip(*mode.lesser_damage, strict=True)
-            passed = [annual(form(stage(loading, batch.resistance), tolerance=_TOLERANCE).beta) for stage in stages]
+            resistance = batch.resistance[mode.kind]
+            passed = [annual(form(stage(loading, resistance), tolerance=_TOLERANCE).beta) for stage in stages]
             damage = expected_damage(shares, [*passed, modes[mode.name]]) + (0.0 if damage is None else damage)
     sampled = {name: np.asarray(reliability.sampled.any(axis=(1, 2, 3))) for name, reliability in solved.items()}
     return AnnualProbabilities(modes, sampled, system, damage)

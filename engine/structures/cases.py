@@ -22,6 +22,11 @@ class StructureCase:
     target_probability: float = 0.02
     assumptions: StructureAssumptions = field(default_factory=StructureAssumptions)
 
+    def resistance_of(self, kind: str) -> tuple[float, ...]:
+        """The factors for the modes of this kind. The armour on a wall weakens as a mound's does."""
+        own = kind == self.section.kind
+        return self.resistance if own else self.assumptions.resistance(kind, len(self.resistance))
+
 
 @dataclass(frozen=True, slots=True)
 class ModeRisk:
@@ -42,6 +47,7 @@ class Upgrade:
     """The least value of the section's field `quantity` that meets the target as built at every rise.
 
     The probabilities are those of the upgraded section. A caisson's weights grow in proportion to its width.
+    Where both the crest and the armour of a wall must grow, `also` has the second's quantity, present and needed value.
     """
 
     quantity: str
@@ -51,6 +57,7 @@ class Upgrade:
     system: Grid
     as_built: list[float]
     damage_share: Grid | None
+    also: tuple[str, float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

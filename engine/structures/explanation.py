@@ -72,7 +72,7 @@ def explain_structure(case: StructureCase) -> StructureExplanation | None:
         offshore_hs_m=curve.offshore_hs_m.tolist(),
         annual_exceedance=climate.annual_exceedance(curve.offshore_hs_m).tolist(),
         design_waves=[DesignWave(*row) for row in rows],
-        modes={mode.name: _explained(mode, curve, design, case.resistance) for mode in prepared.modes},
+        modes={mode.name: _explained(mode, curve, design, case.resistance_of(mode.kind)) for mode in prepared.modes},
     )
 
 

@@ -1,7 +1,7 @@
 """From a section with blanks and mistakes to the modes that can be computed, and the numbers that they need."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -52,7 +52,8 @@ def prepare_section(section: Section, assumptions: StructureAssumptions) -> Prep
         blank = tuple(
             name for name, value in new.items() if value is None or (isinstance(value, str) and not value.strip())
         )
-        reasons: list[tuple[str, ...] | InputError] = [error for error in errors if error.field in names]
+        faults = errors if mode.kind == section.kind else check_section(replace(section, kind=mode.kind))
+        reasons: list[tuple[str, ...] | InputError] = [error for error in faults if error.field in names]
         for reason in [blank, *reasons] if blank else reasons:
             blocked.setdefault(reason, []).append(label_of(mode.name))
         if not blank and not reasons:

@@ -43,8 +43,14 @@ KINDS = {
 }
 
 
+def parts_of(kind: str, armoured: bool | None) -> tuple[str, ...]:
+    """The kinds whose modes a section has, its own first."""
+    return (kind, "armour") if kind == "seawall" and armoured else (kind,)
+
+
 def modes_of(section: Section) -> list[FailureMode]:
-    return [mode for mode in MODES if mode.kind == section.kind and mode.applies(section)]
+    parts = parts_of(section.kind, section.armoured)
+    return [mode for mode in MODES if mode.kind in parts and mode.applies(section)]
 
 
 def required_fields(kind: str) -> tuple[str, ...]:

@@ -2,14 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, floats
-from engine.probability.distributions import normal_quantile
 from engine.probability.reliability import method_name
 from engine.structures.annual import (
     LEAST_PROBABILITY,
@@ -23,8 +21,8 @@ from engine.structures.cases import ModeRisk, StructureCase, StructureRisk, Upgr
 from engine.structures.labels import label_of
 from engine.structures.loading import Loading
 from engine.structures.preparation import Prepared, columns_of, prepare_case
-from engine.structures.registry import KINDS
-from engine.structures.sizing import least_size
+from engine.structures.registry import KINDS, parts_of
+from engine.structures.upgrading import upgrades
 
 _BATCH = 256
 
@@ -35,7 +33,7 @@ def assess_structures(cases: Sequence[StructureCase]) -> list[StructureRisk]:
     groups = defaultdict(list)
     for index, (case, structure) in enumerate(zip(cases, prepared, strict=True)):
         if structure.modes:
-            groups[structure.modes, len(case.rises_m), len(case.resistance), case.resistance[0] == 1].append(index)
+            groups[structure.modes, len(case.rises_m), len(case.resistance), _new_at_best(case)].append(index)
     risks: dict[int, StructureRisk] = {}
     for group in groups.values():
         for start in range(0, len(group), _BATCH):
@@ -64,28 +62,27 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
     seas = floats([sea_states(case.climate, levels) for case in cases])
     heights, periods = seas[:, 0, None, None], seas[:, 1, None, None]
     rises = floats([case.rises_m for case in cases])[:, :, None, None]
-    resistance = floats([(1.0,) * (case.resistance[0] != 1) + tuple(case.resistance) for case in cases])
+    resistance = {mode.kind: _resistance(cases, mode.kind) for mode in modes}
     sections = columns_of(prepared, 4)
-    batch = Batch(modes, sections, heights[..., :-1], periods[..., :-1], rises, resistance[:, None, :, None])
+    batch = Batch(modes, sections, heights[..., :-1], periods[..., :-1], rises, resistance)
 
     annual = annual_probabilities(batch)
     warnings = warnings_of(modes, Loading(sections, heights[..., -1:], periods[..., -1:], rises[:, :1]), len(cases))
     targets = np.maximum([case.target_probability for case in cases], LEAST_PROBABILITY)
     missed = np.flatnonzero(annual.system[..., 0].max(axis=1) > targets)
-    present = sections[batch.kind.dimension.name].ravel()
-    upgrades: dict[int, Upgrade] = {}
-    for index, found in zip(missed, _sized(batch.take(missed), annual.system[missed], targets[missed]), strict=True):
-        warnings[index] += _resting_on_defaults(annual, int(index), prepared[index])
+    sized: dict[int, Upgrade] = {}
+    for index, found in zip(missed.tolist(), upgrades(batch, annual, missed, targets), strict=True):
+        warnings[index] += _resting_on_defaults(annual, index, prepared[index])
         if found is None:
-            warnings[index].append(_out_of_reach(batch, present[index]))
+            warnings[index].append(_out_of_reach(batch, annual, index))
         else:
-            needed, upgraded, row = found
-            answers = _answers(batch, upgraded, row, grades)
-            upgrades[int(index)] = Upgrade(batch.kind.dimension.name, float(present[index]), needed, **answers)
+            first, *others = ((name, sections[name][index].item(), size) for name, size in found.needed.items())
+            answers = _answers(batch, found.annual, found.row, grades)
+            sized[index] = Upgrade(*first, **answers, also=next(iter(others), None))
     return [
         StructureRisk(
             **_answers(batch, annual, index, grades),
-            upgrade=upgrades.get(index),
+            upgrade=sized.get(index),
             missing=structure.missing,
             warnings=warnings[index],
             assumed=structure.assumed,
@@ -94,41 +91,14 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
     ]
 
 
-def _sized(batch: Batch, system: Array, targets: Array) -> list[tuple[float, AnnualProbabilities, int] | None]:
-    """For each structure, the size that meets its target as built, and the table and row of its new probabilities.
-
-    It is sized at its worst rise. Should another rise then miss the target, it is sized again from there.
-    """
-    sized: list[tuple[float, AnnualProbabilities, int] | None] = [None] * len(targets)
-    places = np.arange(len(targets))
-    while places.size:
-        needed = _least_size_at_worst_rise(batch, system[..., 0], targets)
-        found = np.flatnonzero(np.isfinite(needed))
-        if not found.size:
-            break
-        batch, targets, places = batch.take(found).resized(needed[found]), targets[found], places[found]
-        upgraded = annual_probabilities(batch)
-        short = upgraded.system[..., 0].max(axis=1) > targets
-        for row in np.flatnonzero(~short).tolist():
-            sized[places[row]] = (float(needed[found[row]]), upgraded, row)
-        batch, system, targets, places = batch.take(short), upgraded.system[short], targets[short], places[short]
-    return sized
+def _resistance(cases: list[StructureCase], kind: str) -> Array:
+    """By structure and grade, after a column of ones unless every part's best grade already has its full strength."""
+    factors = floats([case.resistance_of(kind) for case in cases])
+    return (factors if _new_at_best(cases[0]) else np.insert(factors, 0, 1.0, axis=1))[:, None, :, None]
 
 
-def _least_size_at_worst_rise(batch: Batch, as_built: Array, targets: Array) -> Array:
-    worst = as_built.argmax(axis=1).reshape(-1, 1, 1, 1)
-    single = replace(batch, rises_m=np.take_along_axis(batch.rises_m, worst, 1), resistance=batch.resistance[:, :, :1])
-
-    def surplus(probability: Array, target: Array) -> Array:
-        return normal_quantile(target) - normal_quantile(np.minimum(probability, 1 - 1e-12))
-
-    def surplus_at(which: Any, sizes: Array) -> Array:
-        system = annual_probabilities(single.take(which).resized(sizes), with_damage=False).system
-        return surplus(system.ravel(), targets[which])
-
-    dimension = batch.kind.dimension
-    present = batch.sections[dimension.name].ravel()
-    return least_size(dimension, present, surplus(as_built.max(axis=1), targets), surplus_at)
+def _new_at_best(case: StructureCase) -> bool:
+    return all(case.resistance_of(kind)[0] == 1 for kind in parts_of(case.section.kind, case.section.armoured))
 
 
 def _answers(batch: Batch, annual: AnnualProbabilities, row: int, grades: int) -> dict[str, Any]:
@@ -157,8 +127,9 @@ def _resting_on_defaults(annual: AnnualProbabilities, row: int, structure: Prepa
     return [Message("{mode} governs, and rests on assumed values. Give {fields} before acting on it.", values)]
 
 
-def _out_of_reach(batch: Batch, present: Array) -> Message:
-    dimension = batch.kind.dimension
+def _out_of_reach(batch: Batch, annual: AnnualProbabilities, row: int) -> Message:
+    dimension = KINDS[max(batch.modes, key=lambda mode: annual.modes[mode.name][row, :, 0].max()).kind].dimension
+    present = batch.sections[dimension.name].ravel()[row]
     return Message(
         "No {quantity} up to {largest:.3g} meets the target: the section needs another design.",
         {"quantity": dimension.name, "largest": float(dimension.largest(present))},
