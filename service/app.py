@@ -12,7 +12,10 @@ from service.web import access, context, filters, i18n, pages, problems, respons
 
 FEATURES = (
     "dashboard",
+    "guide",
     "assets",
+    "groupings",
+    "edits",
     "inspections",
     "repairs",
     "assessments",

@@ -7,11 +7,14 @@ from engine.assets import KINDS
 from engine.messages import InputError, Message
 
 MAX_ID_LENGTH = 200
+MAX_NOTE_LENGTH = 20_000
+MAX_ATTRIBUTES = 200
 MAX_MONEY = 1e15
 UNIT_LABELS = {"years": Message("years"), "hours": Message("hours"), "m/year": Message("m/year")}
 
 STRUCTURES = ("seawall", "caisson", "armour")
 _WALL, _CAISSON, _ARMOUR, _BEACH = (("seawall",), ("caisson",), ("armour",), ("beach",))
+_AT_SEA, _BUILT, _ARMOURED = (*STRUCTURES, "beach"), (*STRUCTURES, "other"), _WALL + _ARMOUR
 
 
 @dataclass(frozen=True)
@@ -54,20 +57,24 @@ def _money(name: str, label: Message, kinds: tuple[str, ...] = KINDS) -> Field:
 _IDENTITY = (
     Field("asset_id", Message("Asset ID"), str),
     Field("name", Message("Name"), str, high=500),
+    Field("asset_type", Message("Type"), str),
     Field("kind", Message("Kind"), str, choices=KINDS),
+    Field("area", Message("Area"), str),
+    Field("defence_line", Message("Defence line"), str),
     Field("latitude", Message("Latitude"), float, -90, 90, "°"),
     Field("longitude", Message("Longitude"), float, -180, 180, "°"),
     Field("geometry", Message("Outline (GeoJSON, WGS 84)"), dict),
     Field("length_m", Message("Length"), float, 0, 1e6, "m"),
     Field("built_year", Message("Year built"), int, 1000, 2200),
     Field("owner", Message("Owner"), str, high=500),
-    Field("notes", Message("Notes"), str, high=20_000),
+    Field("notes", Message("Notes"), str, high=MAX_NOTE_LENGTH),
+    Field("attributes", Message("Your other columns"), dict),
 )
 _SITE = (
-    Field("wave_station", Message("Wave station"), str),
-    Field("level_station", Message("Water-level station"), str),
-    Field("exposure_factor", Message("Exposure factor on wave height"), float, 0.01, 3),
-    Field("facing_deg", Message("Direction that the shore faces"), float, 0, 360, "°"),
+    Field("wave_station", Message("Wave station"), str, kinds=_AT_SEA),
+    Field("level_station", Message("Water-level station"), str, kinds=_AT_SEA),
+    Field("exposure_factor", Message("Exposure factor on wave height"), float, 0.01, 3, "", _AT_SEA),
+    Field("facing_deg", Message("Direction that the shore faces"), float, 0, 360, "°", _AT_SEA),
     Field("wave_angle_deg", Message("Wave angle from the normal"), float, -90, 90, "°", STRUCTURES),
     _level("design_tide_m", Message("Design tide"), STRUCTURES),
     _level("bed_level_m", Message("Bed level at the toe"), STRUCTURES),
@@ -79,6 +86,7 @@ _SECTION = (
     Field("width_m", Message("Width"), float, 0.01, 1000, "m", _CAISSON + _ARMOUR),
     Field("allowed_overtopping_l_s_m", Message("Allowed overtopping"), float, 1e-4, 1e5, "l/s/m", _WALL),
     Field("roughness_factor", Message("Roughness factor"), float, 0.1, 1, "", _WALL),
+    Field("armoured", Message("Faced with rock or armour units"), bool, kinds=_WALL),
     Field("beach", Message("Beach in front"), str, kinds=_WALL),
     Field("beach_transect", Message("Transect of that beach"), str, kinds=_WALL),
     Field("undermining_retreat_m", Message("Retreat that undermines the wall"), float, 0, 1e4, "m", _WALL),
@@ -97,15 +105,15 @@ _SECTION = (
     Field("rubble_friction_deg", Message("Friction angle of the rubble"), float, 0, 60, "°", _CAISSON),
     Field("seabed_cohesion_kpa", Message("Cohesion of the seabed"), float, 0, 1e4, "kPa", _CAISSON),
     Field("seabed_friction_deg", Message("Friction angle of the seabed"), float, 0, 60, "°", _CAISSON),
-    Field("unit", Message("Armour unit"), str, kinds=_ARMOUR),
-    Field("unit_mass_t", Message("Unit mass"), float, 0.001, 1000, "t", _ARMOUR),
-    Field("density_t_m3", Message("Density"), float, 1.1, 10, "t/m³", _ARMOUR),
-    Field("kd", Message("Hudson's stability coefficient"), float, 0.1, 200, "", _ARMOUR),
-    Field("kd_sd", Message("Standard deviation of that coefficient"), float, 0, 100, "", _ARMOUR),
-    Field("rock_damage_level", Message("Damage level at failure"), float, 0.1, 50, "", _ARMOUR),
-    Field("permeability", Message("Notional permeability"), float, 0.01, 1, "", _ARMOUR),
-    Field("storm_waves", Message("Waves in a storm"), float, 1, 1e6, "", _ARMOUR),
-    Field("stability_cov", Message("Coefficient of variation of stability"), float, 0.001, 1, "", _ARMOUR),
+    Field("unit", Message("Armour unit"), str, kinds=_ARMOURED),
+    Field("unit_mass_t", Message("Unit mass"), float, 0.001, 1000, "t", _ARMOURED),
+    Field("density_t_m3", Message("Density"), float, 1.1, 10, "t/m³", _ARMOURED),
+    Field("kd", Message("Hudson's stability coefficient"), float, 0.1, 200, "", _ARMOURED),
+    Field("kd_sd", Message("Standard deviation of that coefficient"), float, 0, 100, "", _ARMOURED),
+    Field("rock_damage_level", Message("Damage level at failure"), float, 0.1, 50, "", _ARMOURED),
+    Field("permeability", Message("Notional permeability"), float, 0.01, 1, "", _ARMOURED),
+    Field("storm_waves", Message("Waves in a storm"), float, 1, 1e6, "", _ARMOURED),
+    Field("stability_cov", Message("Coefficient of variation of stability"), float, 0.001, 1, "", _ARMOURED),
     Field("allowed_retreat_m", Message("Allowed retreat"), float, 0, 1e4, "m", _BEACH),
     Field("beach_slope", Message("Beach slope (rise over run)"), float, 1e-4, 1, "", _BEACH),
     Field("sand_size_mm", Message("Sand size"), float, 0.01, 500, "mm", _BEACH),
@@ -122,9 +130,11 @@ _DETERIORATION = (
 )
 _COST = (
     _money("replacement_cost", Message("Replacement cost")),
+    _money("replacement_cost_per_m", Message("Replacement cost per metre")),
     _money("failure_loss", Message("Loss on failure")),
+    _money("failure_loss_per_m", Message("Loss on failure per metre")),
     _money("inspection_cost", Message("Cost of an inspection")),
-    _money("repair_cost", Message("Cost of repair at the worst grade"), STRUCTURES),
+    _money("repair_cost", Message("Cost of repair at the worst grade"), _BUILT),
     _money("upgrade_cost", Message("Cost of an upgrade")),
     _money("sand_cost_per_m3", Message("Cost of sand per m³"), _WALL + _BEACH),
     Field("active_height_m", Message("Active height of the beach"), float, 0.1, 200, "m", _WALL + _BEACH),
@@ -141,4 +151,28 @@ GROUPS = (
     (Message("Deterioration"), _DETERIORATION),
     (Message("Cost and target"), _COST),
 )
-FIELDS = {field.name: field for _, fields in GROUPS for field in fields}
+# A column that a later release adds goes last in a file, so that a program that counts columns keeps working.
+_LAST = ("asset_type", "area", "defence_line", "replacement_cost_per_m", "failure_loss_per_m", "armoured", "attributes")
+_GROUPED = {field.name: field for _, fields in GROUPS for field in fields}
+FIELDS = {name: field for name, field in _GROUPED.items() if name not in _LAST} | {n: _GROUPED[n] for n in _LAST}
+
+PER_METRE = {"replacement_cost": "replacement_cost_per_m", "failure_loss": "failure_loss_per_m"}
+_OWN = ("asset_id", "name", "asset_type", "kind", "area", "latitude", "longitude", "geometry", "notes", "attributes")
+DEFAULTS = {name: field for name, field in FIELDS.items() if name not in _OWN}
+"""The columns to which an area or a type may give a value."""
+
+
+def _among(*fields: Field) -> dict[str, Field]:
+    return {field.name: field for field in fields}
+
+
+AREA_FIELDS = _among(FIELDS["area"], *DEFAULTS.values(), FIELDS["notes"])
+TYPE_FIELDS = _among(
+    FIELDS["asset_type"],
+    FIELDS["kind"],
+    Field("catalogue", Message("Catalogue entry"), str),
+    Field("grade_years", Message("Years from new to each later grade"), str),
+    Field("minor_elements", Message("Minor elements"), str, high=2000),
+    *DEFAULTS.values(),
+    FIELDS["notes"],
+)

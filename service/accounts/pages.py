@@ -7,6 +7,7 @@ from werkzeug.exceptions import Forbidden
 from engine.messages import InputError, Message
 from service.accounts import sign_ins, tokens, users
 from service.accounts.api import NewToken
+from service.accounts.first_user import add_first_user, require_invitation
 from service.accounts.passwords import generate_password
 from service.accounts.roles import ROLE_LABELS
 from service.accounts.tables import User
@@ -32,6 +33,20 @@ def sign_in() -> ResponseReturnValue:
     elif caller():
         return redirect(local_target(request.args.get("next")))
     return render_template("accounts/sign_in.html", form=form, has_users=users.has_users(db())), form.status
+
+
+@pages.route("/first-user", methods=["GET", "POST"])
+@public
+def first_user() -> ResponseReturnValue:
+    form, key = Form(), request.args.get("key", "")
+    require_invitation(db(), key)
+    if form.submitted:
+        with form.catching():
+            if form.value("password") != form.value("repeated"):
+                raise InputError(Message("The two passwords differ."), "repeated")
+            _sign_in_as(add_first_user(db(), key, form.value("name").strip(), form.value("password")))
+            return redirect(url_for("guide.show_guide"), 303)
+    return render_template("accounts/first_user.html", form=form), form.status
 
 
 @pages.post("/sign-out")

@@ -224,7 +224,7 @@ def start_run(body: NewRun) -> Response:
 
 def _assessed(query: AssetFilter, *columns: Any) -> tuple[Page, list[tuple[Row[Any], Published]]]:
     """A page of the assets that have an assessment, and each with it."""
-    assessed = matching_assets(query, Asset.asset_id, *columns).where(LatestAssessment.asset_id.is_not(None))
+    assessed = matching_assets(db(), query, Asset.asset_id, *columns).where(LatestAssessment.asset_id.is_not(None))
     page = paginate(db(), assessed, query)
     latest = latest_assessments(db(), [row.asset_id for row in page.items])
     return page, [(row, latest[row.asset_id]) for row in page.items if row.asset_id in latest]

@@ -17,6 +17,9 @@ from service.assessments.hazards import HazardStore
 from service.assessments.isolation import each_apart
 from service.assessments.models import Models, cohort_of
 from service.assessments.records import Record
+from service.assessments.sources import source_remarks
+from service.assets.groupings import is_unplaced
+from service.fields import STRUCTURES
 from service.settings.model import Settings
 from service.waves.climates import StationClimate
 
@@ -59,7 +62,7 @@ class Assessor:
         return each_apart(lambda some: assess(some, self.as_of, self.assumptions), cases, self._unassessed)
 
     def cases(self, records: Sequence[Record]) -> list[AssetCase]:
-        structures = self.hazards.structures([record for record in records if record["kind"] != "beach"])
+        structures = self.hazards.structures([record for record in records if record["kind"] in STRUCTURES])
         beaches = self.hazards.beaches({_beach_of(record) for record in records} - {""})
         return [self._case(record, structures.get(record["asset_id"]), beaches) for record in records]
 
@@ -69,6 +72,10 @@ class Assessor:
         beach = beaches[record["asset_id"]] if is_beach else _beach_in_front(record, beaches, remarks)
         scale, model, inspections = self._deterioration(record, remarks)
         money = self._exchange(record, remarks)
+        remarks.basis += source_remarks(record, settings.station_distance_km)
+        if record["asset_type"] and is_unplaced(record):
+            name = {"name": record["asset_type"]}
+            remarks.warnings += (Message("Its type, {name}, is not yet placed, so no storm risk is computed.", name),)
         default_target = settings.beach_target_probability if is_beach else settings.target_probability
         return AssetCase(
             asset_id=record["asset_id"],
@@ -82,12 +89,14 @@ class Assessor:
             beach=beach,
             severe_storms=station.severe_storms if station else (),
             length_m=record["length_m"],
-            replacement_cost=money(record["replacement_cost"]),
-            failure_loss=money(record["failure_loss"]),
-            inspection_cost=money(record["inspection_cost"]),
-            repair_cost=money(_given_or(record["flume_repair_cost"], record["repair_cost"])),
-            upgrade_cost=money(record["upgrade_cost"]),
-            sand_cost_per_m3=_given_or(money(record["sand_cost_per_m3"]), settings.sand_cost_per_m3),
+            replacement_cost=money("replacement_cost", record["replacement_cost"]),
+            failure_loss=money("failure_loss", record["failure_loss"]),
+            inspection_cost=money("inspection_cost", record["inspection_cost"]),
+            repair_cost=_given_or(money("", record["flume_repair_cost"]), money("repair_cost", record["repair_cost"])),
+            upgrade_cost=money("upgrade_cost", record["upgrade_cost"]),
+            sand_cost_per_m3=_given_or(
+                money("sand_cost_per_m3", record["sand_cost_per_m3"]), settings.sand_cost_per_m3
+            ),
             active_height_m=_given_or(record["active_height_m"], settings.active_height_m),
             discount_rate=_given_or(record["discount_rate"], settings.discount_rate),
             horizon_years=_given_or(record["horizon_years"], settings.horizon_years),
@@ -102,6 +111,8 @@ class Assessor:
     def _station(self, record: Record, remarks: Remarks) -> StationClimate | None:
         name, tide_m = record["wave_station"] or "", record["design_tide_m"]
         station = self.models.stations.get(name)
+        if record["kind"] == "other":  # a severe storm calls for an inspection of it too
+            return station
         if station and record["kind"] != "beach":
             remarks.missing += (station.missing,) if station.missing else ()
             remarks.thin_data += tuple(station.warnings)
@@ -127,19 +138,33 @@ class Assessor:
             remarks.basis += (cohort.label,)
         return scale, cohort.model, tuple(record["inspections"])
 
-    def _exchange(self, record: Record, remarks: Remarks) -> Callable[[float | None], float | None]:
-        """Turns an amount of the asset's into the installation's currency."""
-        rate = self._rates.get((record["currency"] or self.settings.currency).upper())
-        if rate is None:
-            remarks.warnings += (
-                Message(
-                    "Its costs are in {currency} and are left out: add that currency to the setting exchange_rates.",
-                    {"currency": record["currency"]},
-                ),
-            )
-        elif record["flume_repair_cost"] is not None:
+    def _exchange(self, record: Record, remarks: Remarks) -> Callable[[str, float | None], float | None]:
+        """Turns the amount in a column into the installation's currency, from that of the row that gave it."""
+        own = self._rate(record["currency"], remarks)
+        if own is not None and record["flume_repair_cost"] is not None:
             remarks.basis += (_BY_FLUME,)
-        return lambda amount: None if amount is None or rate is None else rate * amount
+        givers: dict[str, str | None] = {}
+        if record["currency"]:  # or else none of the three has one
+            givers = dict.fromkeys(record["from_area"].split(), record["area_currency"])
+            givers |= dict.fromkeys(record["from_type"].split(), record["type_currency"])
+
+        def exchanged(name: str, amount: float | None) -> float | None:
+            if amount is None:
+                return None
+            rate = self._rate(givers[name], remarks) if name in givers else own
+            return None if rate is None else rate * amount
+
+        return exchanged
+
+    def _rate(self, currency: str | None, remarks: Remarks) -> float | None:
+        rate = self._rates.get((currency or self.settings.currency).upper())
+        if rate is None:
+            unknown = Message(
+                "Its costs are in {currency} and are left out: add that currency to the setting exchange_rates.",
+                {"currency": currency},
+            )
+            remarks.warnings += () if unknown in remarks.warnings else (unknown,)
+        return rate
 
     def _unassessed(self, case: AssetCase, cause: Message) -> Assessment:
         return Assessment(

@@ -1,6 +1,6 @@
 """What people do with a flag: acknowledge, assign or defer it. Only a run raises or clears one."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from engine.assessment.results import REPAIR_FLAGS, WARNING_FLAGS
 from engine.messages import InputError, Message
 from service.assessments.tables import Flag, LatestAssessment, StoredAssessment
+from service.assets.groupings import in_area
 from service.changes.tables import Change
 from service.database.paging import PageQuery
 from service.errors import ConflictError, existing
@@ -25,6 +26,7 @@ class FlagFilter(PageQuery):
         default="standing", description="Whether a run has cleared it."
     )
     asset_id: Identifier | None = None
+    area: Identifier | None = None
     code: Literal[CODES] | None = None  # type: ignore[valid-type]
     needs_repair: bool | None = Field(default=None, description="True for flags of repair, false for warnings.")
     status: Status | None = None
@@ -45,8 +47,8 @@ class FlagChange(Body):
 
 def matching_flags(wanted: FlagFilter) -> Select[Flag]:
     """Flags of repair first, and then by the rank of their assets. Cleared flags come last, the latest first."""
-    equal = wanted.model_dump(exclude={"state", "after_run_id", "page", "per_page"}, exclude_none=True)
-    flags = select(Flag).filter_by(**equal)
+    equal = wanted.model_dump(exclude={"state", "area", "after_run_id", "page", "per_page"}, exclude_none=True)
+    flags = select(Flag).filter_by(**equal).where(in_area(Flag.asset_id, wanted.area))
     if wanted.state != "any" and wanted.cleared_run_id is None:
         flags = flags.where(Flag.cleared_on.is_(None) if wanted.state == "standing" else Flag.cleared_on.is_not(None))
     if wanted.after_run_id is not None:
@@ -86,7 +88,15 @@ def find_flag(session: Session, flag_id: int, *, lock: bool = False) -> Flag:
 
 def change_flag(session: Session, flag_id: int, given: dict[str, Any], today: date) -> Flag:
     """Changes the columns of `FlagChange` that are given."""
-    flag, given = find_flag(session, flag_id, lock=True), tidied(given)
+    flag = find_flag(session, flag_id, lock=True)
+    decide(flag, given, today)
+    session.flush()
+    return flag
+
+
+def decide(flag: Flag, given: Mapping[str, Any], today: date) -> None:
+    """As `change_flag`, for one that is already locked."""
+    given = tidied(given)
     if flag.cleared_on:
         raise ConflictError(Message("This flag cleared on {day}.", {"day": flag.cleared_on.isoformat()}))
     if given.get("deferred_until"):
@@ -104,8 +114,6 @@ def change_flag(session: Session, flag_id: int, given: dict[str, Any], today: da
         raise InputError(Message("Give a day after today on which it reopens."), "deferred_until")
     for name, value in wanted.items():
         setattr(flag, name, value)
-    session.flush()
-    return flag
 
 
 def flag_history(session: Session, flag: Flag) -> Sequence[Change]:

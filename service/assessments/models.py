@@ -7,16 +7,17 @@ from functools import cache
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import select, union
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from service.assessments.records import Record
 from service.assessments.tables import Run
-from service.assets.tables import Asset
 from service.cohorts.groups import cohort_key
 from service.cohorts.models import CohortModel, cohort_models
 from service.settings.model import Deterioration, Settings
 from service.waves.climates import StationClimate, station_climates
+from service.waves.nearest import Stations
+from service.waves.stations import named_stations
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,15 @@ class Models:
 
 
 def cohort_of(record: Record, settings: Settings) -> str:
-    return cohort_key(record["kind"], record["grade_scale"] or settings.grade_scale, record["cohort"])
+    return cohort_key(
+        record["kind"], record["grade_scale"] or settings.grade_scale, record["cohort"] or record["asset_type"]
+    )
 
 
 def all_models(session: Session, as_of: date, settings: Settings) -> Models:
-    named = union(*(select(column).where(~Asset.archived) for column in (Asset.wave_station, Asset.level_station)))
-    stations = filter(None, session.scalars(named))
+    named, at_hand = set(session.scalars(named_stations())), Stations.at_hand(session)
+    unnamed = [name for name, *_ in at_hand.waves + at_hand.levels] if None in named else []
+    stations = filter(None, [*named, *unnamed])
     return Models(station_climates(session, as_of, settings, stations), cohort_models(session, as_of, settings))
 
 

@@ -18,12 +18,13 @@ from service.assessments.models import models_for
 from service.assessments.records import Record, load_records, named
 from service.assets.tables import Asset
 from service.errors import NotFoundError
+from service.fields import STRUCTURES
 from service.settings.model import Settings
 
 
 @dataclass(frozen=True)
 class AssetStudy:
-    """`structure` is None for a beach; `engine.structures.explain_structure` gives its fragility."""
+    """`structure` is None for a kind without a section; `engine.structures.explain_structure` gives its fragility."""
 
     case: AssetCase
     assessment: Assessment
@@ -41,7 +42,7 @@ def study_asset(
     record = cast(Record, {**records[0], **(changes or {})})
     assessor = Assessor(session, as_of, settings, models_for(session, [record], as_of, settings))
     (case,) = assessor.cases([record])
-    structure = None if case.kind == "beach" else assessor.hazards.structure_case(record)
+    structure = assessor.hazards.structure_case(record) if case.kind in STRUCTURES else None
     return AssetStudy(case, assessor.assess([case])[0], outlook(case, as_of, assessor.assumptions), structure)
 
 

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from engine.messages import Message
 from service.assessments.tables import LatestAssessment, Run, StoredAssessment
+from service.assets.groupings import in_area
 from service.assets.register import find_asset
 from service.errors import NotFoundError
 from service.serialising import with_messages
@@ -86,9 +87,10 @@ def past_assessment(session: Session, asset_id: str, run_id: int) -> Published:
     return _assessment(*row)
 
 
-def iter_assessments(session: Session) -> Iterator[Published]:
+def iter_assessments(session: Session, area: str | None = None) -> Iterator[Published]:
     """Every asset's latest assessment, in order of id, without holding them all in memory."""
-    for row in session.execute(_latest().order_by(LatestAssessment.asset_id), execution_options={"yield_per": 2000}):
+    latest = _latest().where(in_area(LatestAssessment.asset_id, area))
+    for row in session.execute(latest.order_by(LatestAssessment.asset_id), execution_options={"yield_per": 2000}):
         yield _assessment(*row)
 
 
@@ -117,7 +119,7 @@ def verdict(assessment: Published) -> Message:
         return Message("Needs work now: an upgrade, because repair alone will not hold the target.")
     if assessment["annual_failure_probability"] is None:
         return Message("Cannot be assessed yet: too much is missing.")
-    if not assessment["modes"]:
+    if not assessment["modes"] and assessment["kind"] != "other":
         return Message("No repair is flagged, but only its condition could be assessed, not its risk in storms.")
     if action == "repair":
         return Message("Needs no repair now. Plan one for {year}.", {"year": year})

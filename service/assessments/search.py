@@ -12,11 +12,14 @@ from sqlalchemy.dialects.postgresql import array
 from sqlalchemy.orm import Session
 
 from engine.assets import KINDS
+from service.assessments.gaps import GAPS, has_gap, lacking
 from service.assessments.tables import LatestAssessment as Latest
+from service.assets.inheritance import WITH_DEFAULTS, cohort_name, in_effect
 from service.assets.labels import FLAG_LABELS, STATUS_LABELS
 from service.assets.tables import Asset
 from service.database.paging import Page, PageQuery, count_rows, paginate
 from service.schemas import Identifier
+from service.waves.nearest import Stations
 
 STATUS = case(
     (Asset.archived, "archived"),
@@ -47,15 +50,20 @@ _ORDERS = {
     for column in (
         *(Asset.asset_id, Asset.name, Asset.kind, Asset.built_year, Asset.length_m, Latest.priority),
         *(Latest.annual_failure_probability, Latest.expected_annual_loss, Latest.life_cycle_cost),
-        *(Latest.last_inspected_on, Latest.action_year),
+        *(Latest.last_inspected_on, Latest.action_year, Asset.asset_type, Asset.area),
     )
 }
 _DEGREES = r"-?[0-9]{1,3}(\.[0-9]{1,20})?"
 
 
 class AssetFilter(PageQuery):
-    q: str | None = Field(default=None, max_length=200, description="Words that the ID, name or owner must hold.")
+    q: str | None = Field(
+        default=None, max_length=200, description="Words to find in its names and your other columns."
+    )
     kind: Literal[KINDS] | None = None  # type: ignore[valid-type]
+    asset_type: Identifier | None = None
+    area: Identifier | None = None
+    defence_line: Identifier | None = None
     status: Literal[tuple(STATUS_LABELS)] | None = Field(  # type: ignore[valid-type]
         default=None, description="Archived assets are listed only when this is `archived`."
     )
@@ -63,7 +71,12 @@ class AssetFilter(PageQuery):
     flag: Literal[tuple(FLAG_LABELS)] | None = None  # type: ignore[valid-type]
     grade: Identifier | None = None
     station: Identifier | None = Field(default=None, description="Its wave or water-level station.")
-    cohort: Identifier | None = Field(default=None, description="Its cohort, which is its kind if it names none.")
+    cohort: Identifier | None = Field(
+        default=None, description="Its cohort: its type or else its kind, if it names none."
+    )
+    lacks: Literal[tuple(GAPS)] | None = Field(  # type: ignore[valid-type]
+        default=None, description="One of the gaps that the set-up guide lists."
+    )
     bbox: str | None = Field(
         default=None, pattern=f"^{_DEGREES}(,{_DEGREES}){{3}}$", description="west,south,east,north in degrees."
     )
@@ -79,16 +92,16 @@ def search_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Page:
     return replace(page, items=[rows[asset_id] for asset_id in page.items if asset_id in rows])
 
 
-def matching_assets(wanted: AssetFilter, *columns: Any) -> Select[Any]:
+def matching_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Select[Any]:
     """The given columns of `Asset` and `RESULTS`, for each asset that passes the filter, in the order asked for."""
     column = _ORDERS[wanted.sort.removeprefix("-")]
     order = column.desc() if wanted.sort.startswith("-") else column.asc()
     ordering = [order] if column is Asset.asset_id else [order.nulls_last(), Asset.asset_id]
-    return _with_results(*columns).where(*_conditions(wanted)).order_by(*ordering)
+    return _with_results(*columns).where(*_conditions(session, wanted)).order_by(*ordering)
 
 
 def _page_of_ids(session: Session, wanted: AssetFilter) -> Page:
-    ids = matching_assets(wanted, Asset.asset_id)
+    ids = matching_assets(session, wanted, Asset.asset_id)
     if wanted.q or wanted.status or wanted.flag:
         # No index serves these filters, so the one pass that finds the page counts the matches as well.
         rows = session.execute(ids.add_columns(func.count().over()).limit(wanted.per_page).offset(wanted.offset)).all()
@@ -104,14 +117,17 @@ def _page_of_ids(session: Session, wanted: AssetFilter) -> Page:
 
 
 def _with_results(*columns: Any) -> Select[Any]:
-    return select(*columns).select_from(Asset).outerjoin(Latest, Latest.asset_id == Asset.asset_id)
+    return select(*columns).select_from(WITH_DEFAULTS).outerjoin(Latest, Latest.asset_id == Asset.asset_id)
 
 
-def _conditions(wanted: AssetFilter) -> Iterator[ColumnElement[bool]]:
+def _conditions(session: Session, wanted: AssetFilter) -> Iterator[ColumnElement[bool]]:
     yield Asset.archived == (wanted.status == "archived")
     equalities = (
         (Asset.kind, wanted.kind),
-        (func.coalesce(func.nullif(Asset.cohort, ""), Asset.kind), wanted.cohort),
+        (Asset.asset_type, wanted.asset_type),
+        (Asset.area, wanted.area),
+        (in_effect("defence_line"), wanted.defence_line),
+        (cohort_name(), wanted.cohort),
         (STATUS, wanted.status),
         (Latest.needs_repair, wanted.needs_repair),
         (Latest.grade, wanted.grade),
@@ -122,7 +138,9 @@ def _conditions(wanted: AssetFilter) -> Iterator[ColumnElement[bool]]:
     if wanted.flag:
         yield Latest.flag_codes.any_() == wanted.flag
     if wanted.station:
-        yield or_(Asset.wave_station == wanted.station, Asset.level_station == wanted.station)
+        yield Stations.at_hand(session).serve([wanted.station])
+    if wanted.lacks:
+        yield has_gap(GAPS[wanted.lacks], lacking(Stations.at_hand(session)))
     if wanted.bbox:
         west, south, east, north = map(float, wanted.bbox.split(","))
         yield Asset.latitude.between(south, north)
@@ -137,6 +155,9 @@ def _holds_words(words: str) -> ColumnElement[bool]:
     """In any order and letter case. The text is lowered once for all the words, as that is most of the cost."""
     # "C" lowers ASCII letters alone, and is the faster.
     collation = "C" if all(letter.isascii() or letter.lower() == letter.upper() for letter in words) else "default"
-    joined = Asset.asset_id + " " + func.coalesce(Asset.name, "") + " " + func.coalesce(Asset.owner, "")
+    kept = func.jsonb_each_text(Asset.attributes).table_valued("value")
+    others = case((Asset.attributes.is_not(None), select(func.string_agg(kept.c.value, " ")).scalar_subquery()))
+    names = (Asset.asset_id, Asset.name, Asset.owner, Asset.asset_type, Asset.area, Asset.defence_line)
+    joined = func.concat_ws(" ", *names, others)
     patterns = ["%" + re.sub(r"([\\%_])", r"\\\1", word) + "%" for word in words.split() or [""]]
-    return func.lower(joined.self_group().collate(collation)).like(all_(array(map(func.lower, patterns))))
+    return func.lower(joined.collate(collation)).like(all_(array(map(func.lower, patterns))))

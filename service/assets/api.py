@@ -1,12 +1,13 @@
 """The API for assets."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from flask import Response, url_for
 from pydantic import BaseModel, Field, create_model
 from sqlalchemy import Row
 
+from engine.assets import KINDS
 from service.assessments.search import RESULTS, AssetFilter, search_assets
 from service.assets import register
 from service.assets.schemas import AssetChange, NewAsset
@@ -40,7 +41,8 @@ class AssetSummary(BaseModel):
     incomplete: bool | None
 
 
-AssetOut = create_model("Asset", __base__=NewAsset, archived=bool, version=int)
+_Kind: Any = Literal[KINDS]
+AssetOut = create_model("Asset", __base__=NewAsset, kind=_Kind, archived=bool, version=int)
 ListedAsset = create_model("ListedAsset", __base__=AssetOut, summary=AssetSummary)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from engine.assets import Section
 from engine.messages import InputError, Message
 from engine.structures.fields import check_section
-from service.fields import FIELDS, STRUCTURES
+from service.fields import FIELDS, MAX_ATTRIBUTES, MAX_ID_LENGTH, MAX_NOTE_LENGTH, STRUCTURES
 from service.settings.model import Settings
 
 MAX_POSITIONS = 100_000
@@ -24,6 +24,8 @@ def asset_faults(values: Mapping[str, Any], settings: Settings) -> dict[str, Mes
             FIELDS[name].check(value)
             if name == "geometry" and value is not None:
                 check_geometry(value)
+            elif name == "attributes" and value is not None:
+                _check_attributes(value)
         except InputError as error:
             faults[name] = error.message
     faults = dict(_joint_faults(values, settings)) | faults
@@ -49,6 +51,21 @@ def check_geometry(geometry: Mapping[str, Any]) -> None:
         raise InputError(Message("Each point must be [longitude, latitude] in degrees (WGS 84)."), "geometry")
 
 
+def _check_attributes(attributes: Mapping[str, Any]) -> None:
+    limits = {"count": MAX_ATTRIBUTES, "heading": MAX_ID_LENGTH, "text": MAX_NOTE_LENGTH}
+    if len(attributes) > MAX_ATTRIBUTES or not all(
+        0 < len(heading) <= MAX_ID_LENGTH and isinstance(text, str) and len(text) <= MAX_NOTE_LENGTH
+        for heading, text in attributes.items()
+    ):
+        raise InputError(
+            Message(
+                "Give at most {count} headings of up to {heading} characters, each with a text of up to {text:,}.",
+                limits,
+            ),
+            "attributes",
+        )
+
+
 def _is_position(point: Any) -> bool:
     numbers = isinstance(point, list) and len(point) in (2, 3) and all(type(x) in (int, float) for x in point)
     return numbers and abs(point[0]) <= 180 and abs(point[1]) <= 90
@@ -58,12 +75,17 @@ def _joint_faults(values: Mapping[str, Any], settings: Settings) -> Iterator[tup
     for name in ("asset_id", "kind"):
         if not values.get(name):
             yield name, Message("This is required.")
-    asset_id = values.get("asset_id") or ""
-    if asset_id in (".", "..") or any(letter < " " for letter in asset_id):
-        yield "asset_id", Message("An ID cannot be '.' or '..', or hold a line break or other control character.")
     if (values.get("latitude") is None) != (values.get("longitude") is None):
         absent = "latitude" if values.get("latitude") is None else "longitude"
         yield absent, Message("Give both latitude and longitude, or neither.")
+    yield from shared_faults(values, settings)
+
+
+def shared_faults(values: Mapping[str, Any], settings: Settings) -> Iterator[tuple[str, Message]]:
+    """Those that an area or a type can have as well as an asset."""
+    for name in ("asset_id", "asset_type", "area"):
+        if (key := values.get(name) or "") in (".", "..") or any(letter < " " for letter in key):
+            yield name, Message("An ID cannot be '.' or '..', or hold a line break or other control character.")
     if values.get("grade_scale") not in (None, *settings.scales):
         yield "grade_scale", Message("Choose from {expected}.", {"expected": list(settings.scales)})
     currency = values.get("currency")

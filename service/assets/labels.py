@@ -7,6 +7,7 @@ KIND_LABELS = {
     "caisson": Message("Caisson"),
     "armour": Message("Armour mound"),
     "beach": Message("Beach"),
+    "other": Message("Other"),
 }
 STATUS_LABELS = {
     "needs_repair": Message("Needs repair"),

@@ -8,13 +8,17 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import Select
 
 from engine.messages import Message
+from service.assessments.gaps import GAPS
 from service.assessments.search import RESULTS, AssetFilter, matching_assets, search_assets
 from service.assets import labels, register
-from service.assets.controls import control_groups, read_columns
+from service.assets.controls import control_groups, origins, read_columns
+from service.assets.inheritance import in_effect, values_in_effect
 from service.assets.tables import ASSETS, Asset
 from service.database.connection import transaction
+from service.exports.operations import write_assets
 from service.fields import FIELDS
-from service.reports.writers import MEDIA_TYPES, write_table
+from service.imports.reading.register_columns import KEPT_PREFIX
+from service.reports.writers import MEDIA_TYPES
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
 from service.web.context import db, read_query, settings, today
@@ -24,7 +28,11 @@ from service.web.responses import download
 
 pages = page_blueprint("assets", __name__)
 
-_LISTED = (Asset.asset_id, Asset.name, Asset.kind, Asset.latitude, Asset.longitude, Asset.length_m, Asset.built_year)
+_LISTED = [
+    in_effect(name).label(name)
+    for name in ("asset_id", "name", "kind", "latitude", "longitude", "length_m", "built_year")
+]
+_GROUPED = [in_effect(name).label(name) for name in ("asset_type", "area", "defence_line")]
 
 
 class _Export(AssetFilter):
@@ -36,10 +44,10 @@ class _Export(AssetFilter):
 @requires("viewer")
 def show_register() -> str:
     query = read_query(AssetFilter)
-    page = search_assets(db(), query, *_LISTED, *RESULTS)
+    page = search_assets(db(), query, *_LISTED, *RESULTS, *_GROUPED)
     filters = query.model_dump(exclude_defaults=True, exclude={"page", "per_page"})
-    form = Form(request.args, submitted=False)
-    return render_template("assets/register.html", page=page, query=query, filters=filters, form=form, labels=labels)
+    parts = {"page": page, "query": query, "filters": filters, "form": Form(request.args, submitted=False)}
+    return render_template("assets/register.html", labels=labels, gaps=GAPS, **parts)
 
 
 @pages.get("/assets/-/export")
@@ -47,10 +55,11 @@ def show_register() -> str:
 def export_register() -> Response:
     """Every page of the filtered list: its inputs, which can be imported again, or its results."""
     query = read_query(_Export)
-    columns = [ASSETS.c[name] for name in FIELDS] if query.columns == "inputs" else [*_LISTED, *RESULTS]
-    statement = matching_assets(query, *columns)
-    names = [str(column.key) for column in statement.selected_columns]
-    content = write_table(query.format, names, _streamed(statement), title="assets")
+    inputs = [ASSETS.c[name] for name in FIELDS if name != "attributes"]
+    statement = matching_assets(
+        db(), query, *(inputs if query.columns == "inputs" else [*_LISTED, *RESULTS, *_GROUPED])
+    )
+    content = _streamed(statement, query.format)
     return download(content, f"assets-{query.columns}-{today()}.{query.format}", MEDIA_TYPES[query.format])
 
 
@@ -69,10 +78,15 @@ def add_asset() -> ResponseReturnValue:
 @requires("manager")
 def edit_asset(asset_id: str) -> ResponseReturnValue:
     asset = register.find_asset(db(), asset_id, lock=request.method == "POST")
-    form = EditForm(register.asset_values(asset))
+    kept = {KEPT_PREFIX + name: text for name, text in (asset.attributes or {}).items()}
+    form = EditForm(register.asset_values(asset) | kept)
     if form.submitted:
         with form.catching():
-            register.change_asset(db(), asset_id, read_columns(form.edits()))
+            changes = read_columns(form.edits())
+            if edited := {name: text for name, text in form.edits().items() if name in kept}:
+                texts = {name.removeprefix(KEPT_PREFIX): text for name, text in (kept | edited).items() if text}
+                changes["attributes"] = texts or None
+            register.change_asset(db(), asset_id, changes)
             return saved(asset_id, Message("Saved {name}.", {"name": asset_id}))
     return _form_page(form, asset)
 
@@ -93,10 +107,14 @@ def restore_asset(asset_id: str) -> ResponseReturnValue:
 
 
 def _form_page(form: Form, asset: Asset | None) -> ResponseReturnValue:
-    groups = control_groups(settings(), asset.currency if asset else None)
-    return render_template("assets/form.html", form=form, asset=asset, groups=groups), form.status
+    values = values_in_effect(db(), asset.asset_id) if asset else None
+    groups = control_groups(
+        settings(), values["currency"] if values else None, inherited=origins(values) if values else None
+    )
+    armoured = bool(values and values["armoured"])
+    return render_template("assets/form.html", form=form, asset=asset, groups=groups, armoured=armoured), form.status
 
 
-def _streamed(statement: Select[Any]) -> Iterator[Any]:
+def _streamed(statement: Select[Any], file_format: str) -> Iterator[bytes]:
     with transaction() as session:
-        yield from session.execute(statement.execution_options(yield_per=2000))
+        yield from write_assets(session, statement, file_format)

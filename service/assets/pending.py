@@ -2,31 +2,62 @@
 
 from collections.abc import Iterable
 
-from sqlalchemy import ARRAY, Text, any_, exists, insert, literal, or_, select, true
+from sqlalchemy import ColumnElement, Select, exists, func, insert, or_, select, true
 from sqlalchemy.orm import Session
 
-from service.assets.tables import Asset, PendingAssessment
+from service.assets.inheritance import WITH_DEFAULTS, in_effect
+from service.assets.tables import AREAS, ASSETS, TYPES, Asset, PendingAssessment
+from service.database.base import is_among
 from service.jobs.queue import submit
 from service.jobs.tables import Job
+
+_GIVERS = (ASSETS, AREAS, TYPES)
+MOST_MARKED = 5_000
+"""Marking each of more assets than this would keep someone waiting, so a full run is queued for them."""
 
 
 def request_reassessment(
     session: Session, asset_ids: Iterable[str] = (), *, station_ids: Iterable[str] = (), everything: bool = False
 ) -> None:
     """Call in the transaction that makes the change. Walls behind a named beach are included."""
-    assets, stations = any_(literal(list(asset_ids), ARRAY(Text))), any_(literal(list(station_ids), ARRAY(Text)))
-    named = or_(Asset.asset_id == assets, Asset.wave_station == stations, Asset.level_station == stations)
-    touched = select(Asset.asset_id).where(true() if everything else named)
-    if not everything:
-        behind = select(Asset.asset_id).where(Asset.beach.in_(touched.correlate(None)))
-        touched = select(touched.union(behind).subquery())
+    conditions = [true()] if everything else [is_among(Asset.asset_id, asset_ids)]
+    if stations := list(station_ids):
+        conditions += [is_among(in_effect(name), stations) for name in ("wave_station", "level_station")]
+    _mark(session, or_(*conditions))
+
+
+def reassess_where(session: Session, chosen: ColumnElement[bool]) -> None:
+    """As `request_reassessment`, for a condition on `WITH_DEFAULTS`. It is quick however many assets meet it."""
     session.flush()
-    session.execute(insert(PendingAssessment).from_select(["asset_id"], touched))
-    # Sharing the lock of a job that is still queued makes it wait for this transaction, and so see its changes.
-    waiting = select(Job.id).where(Job.kind == "reassess_pending", Job.status == "queued", Job.finished_at.is_(None))
-    if session.scalar(waiting.limit(1).with_for_update(read=True)) is None:
-        submit(session, "reassess_pending", {}, priority=5)
+    some = _ids(chosen).limit(MOST_MARKED + 1).subquery()
+    count = session.scalar(select(func.count()).select_from(some)) or 0
+    if count > MOST_MARKED:
+        _queue_once(session, "reassess", priority=0)
+    elif count:
+        _mark(session, chosen)
 
 
 def is_pending(session: Session, asset_id: str) -> bool:
-    return bool(session.scalar(select(exists().where(PendingAssessment.asset_id == asset_id))))
+    full_run = exists().where(Job.kind == "reassess", Job.finished_at.is_(None), Job.arguments == {})
+    return bool(session.scalar(select(exists().where(PendingAssessment.asset_id == asset_id) | full_run)))
+
+
+def _mark(session: Session, chosen: ColumnElement[bool]) -> None:
+    session.flush()
+    touched = _ids(chosen).cte()
+    behind = (_ids(table.c.beach.in_(select(touched)) & (in_effect("beach") == table.c.beach)) for table in _GIVERS)
+    session.execute(
+        insert(PendingAssessment).from_select(["asset_id"], select(select(touched).union(*behind).subquery()))
+    )
+    _queue_once(session, "reassess_pending", priority=5)
+
+
+def _queue_once(session: Session, kind: str, priority: int) -> None:
+    # Sharing the lock of a job that is still queued makes it wait for this transaction, and so see its changes.
+    waiting = select(Job.id).where(Job.kind == kind, Job.status == "queued", Job.finished_at.is_(None))
+    if session.scalar(waiting.where(Job.arguments == {}).limit(1).with_for_update(read=True)) is None:
+        submit(session, kind, {}, priority=priority)
+
+
+def _ids(chosen: ColumnElement[bool]) -> Select[str]:
+    return select(Asset.asset_id).select_from(WITH_DEFAULTS).where(chosen)

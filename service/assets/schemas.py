@@ -1,11 +1,12 @@
 """An asset as the API and the form take it, generated from the register's columns."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import Field, create_model
 
 from service import fields
-from service.schemas import Body, Edit
+from service.schemas import Body, Edit, RowId
 
 
 def _definition(column: fields.Field, required: bool = False) -> tuple[Any, Any]:
@@ -22,8 +23,17 @@ def _definition(column: fields.Field, required: bool = False) -> tuple[Any, Any]
     return (kind if required else kind | None), described
 
 
-_NEW: dict[str, Any] = {name: _definition(c, name in ("asset_id", "kind")) for name, c in fields.FIELDS.items()}
-_CHANGED: dict[str, Any] = {name: _definition(column) for name, column in fields.FIELDS.items()}
+def _definitions(columns: Mapping[str, fields.Field], required: str | None = None) -> dict[str, Any]:
+    return {name: _definition(column, name == required) for name, column in columns.items()}
 
-NewAsset = create_model("NewAsset", __base__=Body, **_NEW)
-AssetChange = create_model("AssetChange", __base__=Edit, **_CHANGED)
+
+class _GroupEdit(Body):
+    version: RowId | None = Field(default=None, description="The version last read. If it has moved on, 409.")
+
+
+NewAsset = create_model("NewAsset", __base__=Body, **_definitions(fields.FIELDS, "asset_id"))
+AssetChange = create_model("AssetChange", __base__=Edit, **_definitions(fields.FIELDS))
+NewType = create_model("NewType", __base__=Body, **_definitions(fields.TYPE_FIELDS, "asset_type"))
+TypeChange = create_model("TypeChange", __base__=_GroupEdit, **_definitions(fields.TYPE_FIELDS))
+NewArea = create_model("NewArea", __base__=Body, **_definitions(fields.AREA_FIELDS, "area"))
+AreaChange = create_model("AreaChange", __base__=_GroupEdit, **_definitions(fields.AREA_FIELDS))

@@ -5,11 +5,14 @@ from typing import Any
 
 from engine.messages import Message
 from service.accounts.roles import ROLE_LABELS
+from service.assets.catalogue import CATALOGUE
 from service.assets.labels import FLAG_STATUS_LABELS, KIND_LABELS
-from service.fields import FIELDS
+from service.fields import FIELDS, TYPE_FIELDS
 
 TABLES = {
     "assets": Message("Asset"),
+    "asset_types": Message("Type"),
+    "areas": Message("Area"),
     "inspections": Message("Inspection"),
     "photos": Message("Photo"),
     "repairs": Message("Repair"),
@@ -28,7 +31,7 @@ TABLES = {
     "tokens": Message("Token"),
 }
 ACTIONS = {"insert": Message("Added"), "update": Message("Changed"), "delete": Message("Removed")}
-COLUMNS = {name: field.label for name, field in FIELDS.items()} | {
+COLUMNS = {name: field.label for name, field in (FIELDS | TYPE_FIELDS).items()} | {
     "inspected_on": Message("Date"),
     "grade": Message("Grade"),
     "element": Message("Element"),
@@ -71,6 +74,7 @@ COLUMNS = {name: field.label for name, field in FIELDS.items()} | {
 }
 CODES: dict[str, Mapping[Any, Message]] = {
     "kind": KIND_LABELS,
+    "catalogue": {key: entry.label for key, entry in CATALOGUE.items()},
     "role": ROLE_LABELS,
     "status": FLAG_STATUS_LABELS,
     "password_hash": {"(hidden)": Message("(hidden)")},

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import ARRAY, Text, any_, func, literal, select, update
+from sqlalchemy import ARRAY, Text, any_, literal, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
-from service.assets.pending import request_reassessment
+from service.assets.inheritance import cohort_name
+from service.assets.pending import reassess_where
 from service.assets.tables import Asset
 from service.cohorts.tables import Cohort
 from service.errors import existing
@@ -22,7 +23,7 @@ def define_cohort(
     learns: bool = True,
     asset_ids: Collection[str] = (),
 ) -> Cohort:
-    """Replaces the choices for `name`, which may be a kind. A life left out follows the settings.
+    """Replaces the choices for `name`, which may be a kind or a type. A life left out follows the settings.
 
     `asset_ids` join the assets already in the cohort.
     """
@@ -40,7 +41,7 @@ def define_cohort(
     choices = lives | {"learns": learns}
     stored = insert(Cohort).values(name=name, **choices).on_conflict_do_update(index_elements=["name"], set_=choices)
     cohort = session.scalars(stored.returning(Cohort), execution_options={"populate_existing": True}).one()
-    _reassess_members(session, name)
+    reassess_where(session, cohort_name() == name)
     return cohort
 
 
@@ -48,7 +49,7 @@ def reset_cohort(session: Session, name: str) -> None:
     """Forgets the choices for `name`. Its assets stay together, and learn from the life in the settings."""
     cohort = session.get(Cohort, name)
     session.delete(existing(cohort, Message("No choices are stored for a cohort named {name}.", {"name": name})))
-    _reassess_members(session, name)
+    reassess_where(session, cohort_name() == name)
 
 
 def _move_assets(session: Session, name: str, asset_ids: Collection[str]) -> None:
@@ -57,9 +58,3 @@ def _move_assets(session: Session, name: str, asset_ids: Collection[str]) -> Non
         raise InputError(Message("These assets are not in the register: {ids}.", {"ids": unknown[:20]}), "asset_ids")
     moved = update(Asset).where(named, Asset.cohort.is_distinct_from(name)).values(cohort=name)
     session.execute(moved, execution_options={"synchronize_session": "fetch"})
-
-
-def _reassess_members(session: Session, name: str) -> None:
-    members = select(Asset.asset_id).where(func.coalesce(func.nullif(Asset.cohort, ""), Asset.kind) == name)
-    if asset_ids := session.scalars(members).all():
-        request_reassessment(session, asset_ids)

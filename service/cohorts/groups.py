@@ -1,15 +1,17 @@
-"""Which cohorts there are. A cohort is the assets of one name (their `cohort`, or else their kind) and one scale."""
+"""Which cohorts there are. A cohort is the assets of one name (`cohort`, else type, else kind) and one scale."""
 
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, and_, func, or_, select
+from sqlalchemy import ColumnElement, and_, func, select
 from sqlalchemy.orm import Session
 
-from engine.assets import KINDS
 from engine.deterioration import ConditionModel, GradeScale
+from engine.deterioration.chain import life_of
 from engine.messages import InputError, Message
+from service.assets.groupings import grade_years_in
+from service.assets.inheritance import WITH_DEFAULTS, cohort_name, in_effect, of_type
 from service.assets.labels import KIND_LABELS
-from service.assets.tables import Asset
+from service.assets.tables import TYPES, Asset
 from service.cohorts.tables import Cohort
 from service.errors import NotFoundError
 from service.settings.model import Settings
@@ -24,7 +26,7 @@ def cohort_key(kind: str, grade_scale: str, cohort: str | None) -> str:
 class Group:
     """A cohort as it stands. `definition` holds a manager's choices, if any were made.
 
-    `default` is its model before anything is learned.
+    `default` is its model before anything is learned. `grade_years` are those of the type of its name.
     """
 
     name: str
@@ -34,6 +36,7 @@ class Group:
     life_sd_years: float
     definition: Cohort | None
     default: ConditionModel
+    grade_years: tuple[float, ...] = ()
 
     @property
     def key(self) -> str:
@@ -49,33 +52,34 @@ class Group:
         return self.definition is None or self.definition.learns
 
     def holds(self, settings: Settings) -> ColumnElement[bool]:
-        """The condition on `Asset` that picks this cohort's members."""
-        named = Asset.cohort == self.name
-        if self.name in KINDS:
-            named = or_(named, and_(func.coalesce(Asset.cohort, "") == "", Asset.kind == self.name))
-        return and_(~Asset.archived, named, func.coalesce(Asset.grade_scale, settings.grade_scale) == self.scale.name)
+        """The condition on `WITH_DEFAULTS` that picks this cohort's members."""
+        scale = func.coalesce(in_effect("grade_scale"), settings.grade_scale)
+        return and_(~Asset.archived, cohort_name() == self.name, scale == self.scale.name)
 
 
 def find_groups(session: Session, settings: Settings) -> list[Group]:
     """In order of key. A cohort that is defined but has no assets yet is listed on the default scale."""
-    columns = (Asset.kind, Asset.grade_scale, Asset.cohort)
+    members = select(cohort_name().label("name"), in_effect("grade_scale").label("scale")).select_from(WITH_DEFAULTS)
+    named = members.where(~Asset.archived).subquery()
     scales, counts = settings.scales, dict[tuple[str, str], int]()
-    for kind, scale, cohort, count in session.execute(
-        select(*columns, func.count()).where(~Asset.archived).group_by(*columns)
-    ):
-        place = (cohort or kind, scale or settings.grade_scale)
+    for cohort, scale, count in session.execute(select(named, func.count()).group_by(*named.c)):
+        place = (cohort, scale or settings.grade_scale)
         if place[1] in scales:
             counts[place] = counts.get(place, 0) + count
     defined = {row.name: row for row in session.scalars(select(Cohort))}
     counts |= {(name, settings.grade_scale): 0 for name in defined.keys() - {name for name, _ in counts}}
+    lives = select(TYPES.c.asset_type, of_type("grade_years"), TYPES.c.mean_life_years, TYPES.c.life_sd_years)
+    types = {name: life for name, *life in session.execute(lives)}
     groups = []
     for (name, scale), count in sorted(counts.items()):
-        own = defined.get(name)
-        mean = (own.mean_life_years if own else None) or settings.mean_life_years
-        sd = (own.life_sd_years if own else None) or settings.life_sd_years
-        groups.append(
-            Group(name, scales[scale], count, mean, sd, own, settings.condition_model(mean, sd, scales[scale]))
-        )
+        own, (text, mean, sd) = defined.get(name), types.get(name, (None, None, None))
+        years = grade_years_in(text) if text else ()
+        mean = (own and own.mean_life_years) or mean or (life_of(years) if years else settings.mean_life_years)
+        # A life that comes with the type scatters in the same proportion as the one in the settings.
+        usual_sd = settings.life_sd_years * (mean / settings.mean_life_years if years else 1)
+        sd = (own and own.life_sd_years) or sd or usual_sd
+        model = settings.condition_model(mean, sd, scales[scale], years)
+        groups.append(Group(name, scales[scale], count, mean, sd, own, model, years))
     return groups
 
 

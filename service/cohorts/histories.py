@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from engine.deterioration import Histories
 from engine.deterioration.histories import construction_days, split_at_repairs
 from engine.times import EPOCH
+from service.assets.inheritance import COHORT_LIFE, WITH_DEFAULTS, governs, in_effect
 from service.assets.tables import Asset
 from service.cohorts.groups import Group
 from service.inspections.tables import Inspection
@@ -35,10 +36,12 @@ def load_histories(session: Session, group: Group, as_of: date, settings: Settin
     They are taken in the order of a digest of their ids, so the sample is the same each night, a new asset displaces
     at most one other, and the order in which records arrived makes no difference.
     """
-    counted = (~Inspection.archived, Inspection.inspected_on <= as_of, Inspection.grade.in_(group.scale.grades))
+    counted = [~Inspection.archived, Inspection.inspected_on <= as_of, Inspection.grade.in_(group.scale.grades)]
+    counted.append(governs(Inspection.asset_id, Inspection.element))
     inspected = session.execute(
-        select(Asset.asset_id, Asset.built_year)
-        .where(group.holds(settings), Asset.mean_life_years.is_(None), Asset.life_sd_years.is_(None))
+        select(Asset.asset_id, in_effect("built_year"))
+        .select_from(WITH_DEFAULTS)
+        .where(group.holds(settings), *(in_effect(name).is_(None) for name in COHORT_LIFE))
         .where(exists().where(Inspection.asset_id == Asset.asset_id, *counted))
         .order_by(func.sha256(func.convert_to(Asset.asset_id, "UTF8")))
         .limit(MAX_LEARNING_ASSETS + 1)

@@ -17,7 +17,7 @@ from service.settings.model import Settings
 
 @dataclass(frozen=True)
 class CohortModel:
-    """`inspections` counts those that it learned from, and `label` says so. The last three are what it started from."""
+    """`inspections` counts those that it learned from, and `label` says so. The last four are what it started from."""
 
     key: str
     model: ConditionModel
@@ -26,6 +26,7 @@ class CohortModel:
     mean_life_years: float
     life_sd_years: float
     learns: bool
+    grade_years: tuple[float, ...] = ()
 
     @property
     def learned(self) -> bool:
@@ -34,7 +35,8 @@ class CohortModel:
     def suits(self, group: Group) -> bool:
         """Whether the cohort is still defined as it was when this model was made."""
         made_with = (self.mean_life_years, self.life_sd_years, self.learns, self.model.chain.grade_count)
-        return made_with == (group.mean_life_years, group.life_sd_years, group.learns, len(group.scale.grades))
+        wanted = (group.mean_life_years, group.life_sd_years, group.learns, len(group.scale.grades))
+        return made_with == wanted and self.grade_years == group.grade_years
 
     def for_asset(self, mean_life_years: float | None, life_sd_years: float | None) -> "CohortModel":
         """For an asset that may have a life of its own, which then stands in place of what the cohort has learned."""
@@ -53,7 +55,7 @@ class CohortModel:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "CohortModel":
         restored = {"model": ConditionModel.from_json(stored["model"]), "label": Message.from_json(stored["label"])}
-        return cls(**{**stored, **restored})
+        return cls(**{**stored, **restored, "grade_years": tuple(stored.get("grade_years", ()))})
 
 
 def cohort_models(
@@ -97,7 +99,8 @@ def cohort_model(group: Group, records: CohortHistories | None) -> CohortModel:
     else:
         model, inspections = learn(model, records.histories), len(records.histories.days)
         label = _learned_label(group, records, model.chain)
-    return CohortModel(group.key, model, label, inspections, group.mean_life_years, group.life_sd_years, group.learns)
+    started_from = group.mean_life_years, group.life_sd_years, group.learns, group.grade_years
+    return CohortModel(group.key, model, label, inspections, *started_from)
 
 
 def _learned_label(group: Group, records: CohortHistories, chain: Chain) -> Message:

@@ -1,5 +1,6 @@
 """One asset in depth: its curves, policies and fragility, and the same under changes that are tried but not saved."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -15,12 +16,12 @@ from engine.messages import InputError, Message
 from engine.structures import explain_structure
 from engine.structures.explanation import StructureExplanation
 from engine.structures.fields import WEIGHTS
-from engine.structures.registry import optional_fields, required_fields
+from engine.structures.registry import optional_fields, parts_of, required_fields
 from service.assessments.outlook import AssetStudy, study_asset
 from service.assessments.tables import LatestAssessment
 from service.assets.checks import asset_faults
-from service.assets.register import asset_values, find_asset
-from service.assets.tables import Asset
+from service.assets.inheritance import values_in_effect
+from service.assets.register import find_asset
 from service.errors import NotFoundError
 from service.faults import FieldErrors
 from service.fields import FIELDS
@@ -106,7 +107,7 @@ def study_as_assessed(session: Session, asset_id: str, settings: Settings) -> As
 
 def outlook_of(study: AssetStudy, settings: Settings) -> AssetOutlook:
     curves = study.outlook
-    compared = compare_policies(curves.batch)
+    compared = None if curves.annual_failure_probability is None else compare_policies(curves.batch)
     return AssetOutlook(
         asset_id=study.case.asset_id,
         as_of=study.assessment.as_of,
@@ -136,14 +137,15 @@ def advised_probability(study: AssetStudy) -> list[float] | None:
     return _course(study, *work).annual_failure_probability
 
 
-def dimensions_of(kind: str) -> list[str]:
+def dimensions_of(kind: str, armoured: bool | None = None) -> list[str]:
     """Those of `DIMENSIONS` on which a failure mode of this kind depends."""
-    return [name for name in DIMENSIONS if name in (*required_fields(kind), *optional_fields(kind))]
+    used = {name for part in parts_of(kind, armoured) for name in (*required_fields(part), *optional_fields(part))}
+    return [name for name in DIMENSIONS if name in used]
 
 
 def try_out(session: Session, asset_id: str, settings: Settings, trial: Trial) -> WhatIfResult:
     present = tried = study_as_assessed(session, asset_id, settings)
-    changes = _column_changes(find_asset(session, asset_id), trial, settings)
+    changes = _column_changes(values_in_effect(session, asset_id), trial, settings)
     changed = settings.model_copy(update=trial.model_dump(include={"sea_level_rise_m_per_year"}, exclude_none=True))
     if changes or changed != settings:
         tried = study_asset(session, asset_id, present.assessment.as_of, changed, changes)
@@ -151,10 +153,13 @@ def try_out(session: Session, asset_id: str, settings: Settings, trial: Trial) -
     return WhatIfResult(asset_id, settings.currency, present.outlook.years, changes, *courses)
 
 
-def _column_changes(asset: Asset, trial: Trial, settings: Settings) -> dict[str, float]:
-    values, given = asset_values(asset), trial.model_dump(include=set(DIMENSIONS), exclude_none=True)
+def _column_changes(record: Mapping[str, Any], trial: Trial, settings: Settings) -> dict[str, float]:
+    values, given = (
+        {name: record[name] for name in FIELDS},
+        trial.model_dump(include=set(DIMENSIONS), exclude_none=True),
+    )
     for name, value in given.items():
-        if name not in dimensions_of(asset.kind):
+        if name not in dimensions_of(values["kind"], values["armoured"]):
             raise InputError(Message("No failure mode of this kind of asset depends on it."), name)
         FIELDS[name].check(value)
     changes = {name: value for name, value in given.items() if value != values[name]}

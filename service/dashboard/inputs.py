@@ -1,19 +1,21 @@
-"""An asset's inputs as its assessment takes them: given, assumed or missing."""
+"""An asset's inputs as its assessment takes them: given, inherited, assumed or missing."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from engine.assets import Section
 from engine.messages import Message
 from engine.structures import StructureAssumptions
-from engine.structures.registry import default_of, required_fields
-from service.assets.controls import Control, control_groups
-from service.assets.register import asset_values
+from engine.structures.registry import default_of, parts_of, required_fields
+from service.assets.controls import Control, control_groups, origins
+from service.assets.inheritance import sources_of
+from service.assets.outlines import length_of
 from service.assets.tables import Asset
+from service.fields import PER_METRE
 from service.reports.numbers import money
 from service.settings.model import Settings
 
-_SHOWN_ELSEWHERE = ("asset_id", "name", "kind", "geometry", "notes")
+_SHOWN_ELSEWHERE = ("asset_id", "name", "asset_type", "kind", "area", "geometry", "notes")
 _FROM_THE_COHORT = ("mean_life_years", "life_sd_years")
 _OF_SAND = ("sand_cost_per_m3", "active_height_m")
 _SECTION = {field.name for field in fields(Section)}
@@ -21,28 +23,37 @@ _SECTION = {field.name for field in fields(Section)}
 
 @dataclass(frozen=True)
 class Input:
-    """`source` is given, default, assumption or missing."""
+    """`source` is given, default, assumption or missing. `origin` says where a value that was not typed comes from."""
 
     name: str
     label: Message
     value: Any
     unit: Message | str
     source: str
+    origin: Message | None = None
 
 
-def input_groups(asset: Asset, settings: Settings, language: str) -> list[tuple[Message, list[Input]]]:
-    """Blank columns that play no part in this asset's assessment are left out."""
-    values = asset_values(asset)
-    wanted = _wanted(asset.kind)
-    groups = []
-    for title, controls in control_groups(settings, asset.currency):
+def input_groups(
+    asset: Asset, values: dict[str, Any], settings: Settings, language: str
+) -> list[tuple[Message, list[Input]]]:
+    """`values` are those in effect. Blank columns that play no part in this asset's assessment are left out."""
+    parts, sources, found = (
+        parts_of(asset.kind, values["armoured"]),
+        sources_of(values),
+        _origins(asset, values, settings),
+    )
+    wanted, groups = _wanted(parts), []
+    for title, controls in control_groups(settings, values["currency"]):
         inputs = []
         for control in controls:
             column = control.column
             if column.name in _SHOWN_ELSEWHERE or asset.kind not in column.kinds:
                 continue
             if values[column.name] is not None:
-                inputs.append(_input(control, values[column.name], "given", settings, language))
+                if column.unit == "money" and column.name in sources:
+                    control = replace(control, unit=values[f"{sources[column.name]}_currency"] or settings.currency)
+                given = _input(control, values[column.name], "given", settings, language)
+                inputs.append(replace(given, origin=found.get(column.name)))
             elif (default := _default(control, values, settings)) is not None:
                 assumed = control.assumed or column.name in _SECTION
                 inputs.append(_input(control, default, "assumption" if assumed else "default", settings, language))
@@ -52,10 +63,24 @@ def input_groups(asset: Asset, settings: Settings, language: str) -> list[tuple[
     return [group for group in groups if group[1]]
 
 
-def _wanted(kind: str) -> set[str]:
-    if kind == "beach":
+def _origins(asset: Asset, values: dict[str, Any], settings: Settings) -> dict[str, Message]:
+    found = {name: origin for name, (_, origin) in origins(values).items()}
+    for name in ("wave_station", "level_station"):
+        if values[name] != values[f"named_{name}"]:
+            found[name] = Message("the nearest within {km:g} km, or the only one", {"km": settings.station_distance_km})
+    if asset.length_m and asset.length_m == length_of(asset.geometry):
+        found["length_m"] = Message("measured along its outline")
+    for total in PER_METRE:
+        if getattr(asset, total) is None:
+            found.setdefault(total, Message("from its price per metre"))
+    return found
+
+
+def _wanted(parts: tuple[str, ...]) -> set[str]:
+    if "beach" in parts:
         return {"length_m", "failure_loss", "allowed_retreat_m"}
-    return {"built_year", "wave_station", "replacement_cost", "failure_loss", *required_fields(kind)}
+    of_storms = ("wave_station", *(name for kind in parts for name in required_fields(kind)))
+    return {"built_year", "replacement_cost", "failure_loss", *(() if "other" in parts else of_storms)}
 
 
 def _default(control: Control, values: dict[str, Any], settings: Settings) -> Any:

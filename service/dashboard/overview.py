@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Row, exists, func, literal, select, union_all
+from sqlalchemy import Row, func, literal, select, union_all
 from sqlalchemy.orm import Session
 
 from service.assessments.flags import current_reasons, standing_flags
 from service.assessments.tables import Flag, Run
 from service.assessments.tables import LatestAssessment as Latest
+from service.assets.groupings import in_area
 from service.assets.tables import Asset
 from service.database.paging import Page, PageQuery
-from service.inspections.tables import Inspection
-from service.waves.tables import Station
 
 CHANGES_SHOWN = 6
 
@@ -35,7 +34,7 @@ class FlagChanges:
     latest: list[Row[Any]]
 
 
-def register_totals(session: Session) -> Any:
+def register_totals(session: Session, area: str | None = None) -> Any:
     """How many assets are in use, how many of them have a position, and the box that holds those."""
     columns = select(
         func.count().label("assets"),
@@ -45,10 +44,10 @@ def register_totals(session: Session) -> Any:
         func.max(Asset.longitude).label("east"),
         func.max(Asset.latitude).label("north"),
     )
-    return session.execute(columns.where(~Asset.archived)).one()
+    return session.execute(columns.where(~Asset.archived, in_area(Asset.asset_id, area))).one()
 
 
-def assessment_totals(session: Session) -> Any:
+def assessment_totals(session: Session, area: str | None = None) -> Any:
     """A saving by delay is not set against the costs of waiting: it is had only by breaking the target."""
     count, due = func.count(), Latest.needs_repair
     dearer = due & (Latest.cost_of_waiting > 0)
@@ -66,12 +65,13 @@ def assessment_totals(session: Session) -> Any:
             for code in ("inspection_overdue", "storm_since_inspection", "thin_data")
         ),
     )
-    return session.execute(columns).one()
+    return session.execute(columns.where(in_area(Latest.asset_id, area))).one()
 
 
-def repair_list(session: Session, wanted: PageQuery, total: int) -> Page:
+def repair_list(session: Session, wanted: PageQuery, total: int, area: str | None = None) -> Page:
     """Those that need repair, furthest over their target first."""
-    ranked = select(Latest).where(Latest.needs_repair).order_by(Latest.priority.desc(), Latest.asset_id)
+    ranked = select(Latest).where(Latest.needs_repair, in_area(Latest.asset_id, area))
+    ranked = ranked.order_by(Latest.priority.desc(), Latest.asset_id)
     page = ranked.limit(wanted.per_page).offset(wanted.offset).subquery()
     named = select(page, Asset.name, Asset.kind).join(Asset, Asset.asset_id == page.c.asset_id)
     rows = session.execute(named.order_by(page.c.priority.desc(), page.c.asset_id)).all()
@@ -83,17 +83,21 @@ def repair_list(session: Session, wanted: PageQuery, total: int) -> Page:
     return Page(list(ranks.values()), total, wanted.page, wanted.per_page)
 
 
-def flag_changes(session: Session, since: Run | None) -> FlagChanges:
+def flag_changes(session: Session, since: Run | None, area: str | None = None) -> FlagChanges:
     """What every later run, full or partial, has raised and cleared."""
     after = since.id if since else 0
     sums = [func.coalesce(func.sum(Run.summary[key].as_integer()), 0) for key in ("flags_raised", "flags_cleared")]
-    raised, cleared = session.execute(select(sums[0], sums[1]).where(Run.id > after, Run.status == "succeeded")).one()
+    totals: Any = select(*sums).where(Run.id > after, Run.status == "succeeded")
+    if area is not None:
+        counts = (func.count().filter(run > after) for run in (Flag.raised_run_id, Flag.cleared_run_id))
+        totals = select(*counts).where(in_area(Flag.asset_id, area))
+    raised, cleared = session.execute(totals).one()
     # Four short walks down an index, where one sort would read every flag of a first run.
     walks = union_all(
         *(
             select(Flag.id, Flag.asset_id, Flag.code, Flag.needs_repair, run.label("run_id"))
             .add_columns(literal(run is Flag.cleared_run_id).label("cleared"))
-            .where(run > after, Flag.needs_repair == of_repair)
+            .where(run > after, Flag.needs_repair == of_repair, in_area(Flag.asset_id, area))
             .order_by(run.desc())
             .limit(CHANGES_SHOWN)
             for run in (Flag.raised_run_id, Flag.cleared_run_id)
@@ -102,9 +106,3 @@ def flag_changes(session: Session, since: Run | None) -> FlagChanges:
     ).subquery()
     latest = select(walks).order_by(walks.c.needs_repair.desc(), walks.c.run_id.desc(), walks.c.id)
     return FlagChanges(since, raised, cleared, list(session.execute(latest.limit(CHANGES_SHOWN))))
-
-
-def first_steps(session: Session) -> dict[str, bool]:
-    """Whether each of the first kinds of import has been made."""
-    kinds = {"assets": Asset.asset_id, "inspections": Inspection.id, "waves": Station.station_id}
-    return session.execute(select(*(exists(select(key)).label(kind) for kind, key in kinds.items()))).one()._asdict()

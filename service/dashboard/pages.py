@@ -9,6 +9,8 @@ from pydantic import Field
 from service.assessments import history
 from service.assessments.flags import standing_flags
 from service.assessments.results import latest_assessment, past_assessment
+from service.assets.groupings import require_area
+from service.assets.inheritance import values_in_effect
 from service.assets.logbook import LogbookFilter
 from service.assets.pending import is_pending
 from service.assets.register import find_asset
@@ -21,9 +23,12 @@ from service.dashboard.sections import cross_section
 from service.database.paging import PageQuery, paginate
 from service.errors import NotFoundError
 from service.fields import FIELDS
+from service.guide.pages import guide_page
 from service.inspections.recording import matching_inspections
 from service.repairs.recording import matching_repairs
-from service.web.access import requires
+from service.schemas import Identifier
+from service.waves.nearest import Stations
+from service.web.access import can, requires
 from service.web.blueprints import page_blueprint
 from service.web.context import db, read_query, settings, today
 from service.web.forms import Form
@@ -36,25 +41,29 @@ pages = page_blueprint("dashboard", __name__)
 RECORDS_ON_A_PAGE, RECORDS_IN_A_REPORT = 8, 100
 
 
-class _RepairPage(PageQuery):
+class _Overview(PageQuery):
+    area: Identifier | None = None
     per_page: int = Field(default=10, ge=1, le=200)
 
 
 @pages.get("/")
 @requires("viewer")
-def show_overview() -> str:
-    register, steps = overview.register_totals(db()), overview.first_steps(db())
-    if not register.assets:
-        return render_template("dashboard/welcome.html", steps=steps)
-    totals, health = overview.assessment_totals(db()), history.run_health(db(), today())
+def show_overview() -> ResponseReturnValue:
+    query = read_query(_Overview)
+    require_area(db(), area := query.area)
+    register = overview.register_totals(db(), area)
+    if not register.assets and area is None:
+        return guide_page() if can("manager") else render_template("dashboard/welcome.html")
+    totals, health = overview.assessment_totals(db(), area), history.run_health(db(), today())
     return render_template(
         "dashboard/overview.html",
+        area=area,
+        form=Form(request.args, submitted=False),
         register=register,
-        steps=steps,
         totals=totals,
         health=health,
-        repairs=overview.repair_list(db(), read_query(_RepairPage), totals.needs_repair),
-        changes=overview.flag_changes(db(), health.previous),
+        repairs=overview.repair_list(db(), query, totals.needs_repair, area),
+        changes=overview.flag_changes(db(), health.previous, area),
         risks=RISK_LABELS,
     )
 
@@ -129,13 +138,17 @@ def _on_record(asset: Asset, records: int) -> dict[str, Any]:
         assessment = None if asset.archived else latest_assessment(db(), asset_id)
     except NotFoundError:
         assessment = None
+    values = _in_effect(asset)
     return {
         "asset": asset,
+        "values": values,
         "assessment": assessment,
         "pending": is_pending(db(), asset_id),
         "flags": {flag.code: flag for flag in standing_flags(db(), [asset_id])},
-        "cohort": cohort_key(asset.kind, asset.grade_scale or settings().grade_scale, asset.cohort),
-        "inputs": input_groups(asset, settings(), language()),
+        "cohort": cohort_key(
+            asset.kind, values["grade_scale"] or settings().grade_scale, values["cohort"] or asset.asset_type
+        ),
+        "inputs": input_groups(asset, values, settings(), language()),
         "inspections": paginate(db(), matching_inspections(wanted), wanted),
         "repairs": paginate(db(), matching_repairs(wanted), wanted),
         "past": paginate(db(), history.assessments_of(asset_id), PageQuery(per_page=RECORDS_ON_A_PAGE)),
@@ -145,7 +158,8 @@ def _on_record(asset: Asset, records: int) -> dict[str, Any]:
 def _computed(asset: Asset) -> dict[str, Any]:
     study = analysis.study_as_assessed(db(), asset.asset_id, settings())
     outlook, advice = analysis.outlook_of(study, settings()), study.assessment.recommendation
-    dimensions = {name: getattr(asset, name) for name in analysis.dimensions_of(asset.kind)}
+    values = _in_effect(asset)
+    dimensions = {name: values[name] for name in analysis.dimensions_of(asset.kind, values["armoured"])}
     rise = {"sea_level_rise_m_per_year": settings().sea_level_rise_m_per_year}
     return {
         "study": study,
@@ -160,3 +174,7 @@ def _computed(asset: Asset) -> dict[str, Any]:
         "trial": Form(dimensions | rise, name="trial"),
         "dimensions": [FIELDS[name] for name in dimensions],
     }
+
+
+def _in_effect(asset: Asset) -> dict[str, Any]:
+    return values_in_effect(db(), asset.asset_id, *Stations.at_hand(db()).columns)

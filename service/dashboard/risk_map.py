@@ -1,11 +1,11 @@
-"""The overview's map: the assets in view one by one if they are few, and otherwise counted in the cells of a grid."""
+"""The overview's map: the assets in view as lines or markers if they are few, and otherwise counted in a grid."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import Row, Select, case, func, select
+from sqlalchemy import Row, Select, case, func, select, true
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
@@ -14,9 +14,9 @@ from service.assets.labels import FLAG_LABELS, KIND_LABELS, STATUS_LABELS
 from service.assets.tables import Asset
 from service.reports.numbers import one_in
 from service.reports.writers import feature
-from service.schemas import Query
+from service.schemas import Identifier, Query
 
-MAX_MARKERS = 250
+MAX_MARKERS, MAX_OUTLINES = 250, 2000
 MAX_CELLS_ACROSS = 50
 CELL_PX, TILE_PX = 64, 256
 
@@ -33,6 +33,8 @@ _RISK = case(
     (func.cardinality(Latest.flag_codes) > 0, "warning"),
     else_="clear",
 ).label("risk")
+_HAS_OUTLINE = Asset.geometry.is_not(None) & Asset.geometry["type"].astext.not_like("%Point")
+_HALF_A_LINE_DEG = 0.02  # an asset is placed by its middle, which may lie outside a view that shows its end
 
 
 class Viewport(Query):
@@ -41,6 +43,7 @@ class Viewport(Query):
     east: float = Field(default=180, ge=-180, le=180)
     north: float = Field(default=90, ge=-90, le=90)
     zoom: int = Field(default=1, ge=0, le=24)
+    area: Identifier | None = None
 
     def cell_deg(self) -> tuple[float, float]:
         """Width and height of a cell that looks about square, and that stays put while the map is panned."""
@@ -51,6 +54,13 @@ class Viewport(Query):
 
 
 def map_features(session: Session, view: Viewport, address_of: Callable[[str], str]) -> list[dict[str, Any]]:
+    named = (Asset.asset_id, Asset.name, Asset.kind, Asset.asset_type, Asset.longitude, Asset.latitude)
+    each = (*named, _RISK, Latest.annual_failure_probability, Latest.flag_codes)
+    outlined = _in_view(view, *each, Asset.geometry, margin_deg=_HALF_A_LINE_DEG).where(_HAS_OUTLINE)
+    some = outlined.with_only_columns(Asset.asset_id).limit(MAX_OUTLINES + 1).subquery()
+    drawn = (session.scalar(select(func.count()).select_from(some)) or 0) <= MAX_OUTLINES
+    lines = [_marker(row, address_of(row.asset_id), view) for row in session.execute(outlined)] if drawn else []
+    rest = _HAS_OUTLINE.is_not(True) if lines else true()
     width, height = view.cell_deg()
     cells = _in_view(
         view,
@@ -62,18 +72,29 @@ def map_features(session: Session, view: Viewport, address_of: Callable[[str], s
         func.floor(Asset.longitude / width).label("across"),
         func.floor(Asset.latitude / height).label("up"),
     )
-    rows = session.execute(cells.group_by("across", "up")).all()
+    rows = session.execute(cells.where(rest).group_by("across", "up")).all()
     if sum(row.assets for row in rows) > MAX_MARKERS:
-        return [_cell(row, width, height) for row in rows]
-    named = (Asset.asset_id, Asset.name, Asset.kind, Asset.longitude, Asset.latitude)
-    markers = _in_view(view, *named, _RISK, Latest.annual_failure_probability, Latest.flag_codes)
-    return [_marker(row, address_of(row.asset_id)) for row in session.execute(markers.order_by(Asset.asset_id))]
+        return lines + [_cell(row, width, height) for row in rows]
+    markers = _in_view(view, *each).where(rest).order_by(Asset.asset_id)
+    return lines + [_marker(row, address_of(row.asset_id), view) for row in session.execute(markers)]
 
 
-def _in_view(view: Viewport, *columns: Any) -> Select[Any]:
-    inside = Asset.longitude.between(view.west, view.east) & Asset.latitude.between(view.south, view.north)
+def _in_view(view: Viewport, *columns: Any, margin_deg: float = 0) -> Select[Any]:
+    across = Asset.longitude.between(view.west - margin_deg, view.east + margin_deg)
+    up = Asset.latitude.between(view.south - margin_deg, view.north + margin_deg)
     assets = select(*columns).select_from(Asset).outerjoin(Latest, Latest.asset_id == Asset.asset_id)
-    return assets.where(inside, ~Asset.archived)
+    return assets.where(across, up, ~Asset.archived, true() if view.area is None else Asset.area == view.area)
+
+
+def _thinned(coordinates: list[Any], step_deg: float) -> list[Any]:
+    """Without the points that lie within a pixel of the last one kept."""
+    if isinstance(coordinates[0][0], list):
+        return [_thinned(part, step_deg) for part in coordinates]
+    kept = coordinates[:1]
+    for point in coordinates[1:-1]:
+        if abs(point[0] - kept[-1][0]) + abs(point[1] - kept[-1][1]) > step_deg:
+            kept.append(point)
+    return [*kept, coordinates[-1]]
 
 
 def _cell(row: Row[Any], width: float, height: float) -> dict[str, Any]:
@@ -83,11 +104,17 @@ def _cell(row: Row[Any], width: float, height: float) -> dict[str, Any]:
     return feature(counts | {"label": label}, row._mapping) | {"bbox": box}
 
 
-def _marker(row: Row[Any], address: str) -> dict[str, Any]:
-    lines: list[Message] = [Message("{kind}: {risk}", {"kind": KIND_LABELS[row.kind], "risk": RISK_LABELS[row.risk]})]
+def _marker(row: Row[Any], address: str, view: Viewport) -> dict[str, Any]:
+    lines: list[Message] = [
+        Message("{kind}: {risk}", {"kind": row.asset_type or KIND_LABELS[row.kind], "risk": RISK_LABELS[row.risk]})
+    ]
     if row.annual_failure_probability is not None and row.risk != "unknown":
         lines.append(Message("Chance of failure: {chance} a year", {"chance": one_in(row.annual_failure_probability)}))
     lines += [FLAG_LABELS[code] for code in row.flag_codes or ()]
     label = f"{row.asset_id} {row.name or ''}".strip()
     properties = {"label": label, "href": address, "risk": row.risk, "lines": lines}
-    return feature(properties, row._mapping) | {"id": row.asset_id}
+    place = dict(row._mapping)
+    if shape := place.get("geometry"):
+        thinned = _thinned(shape["coordinates"], 180 / 2**view.zoom / TILE_PX)
+        place["geometry"] = shape | {"coordinates": thinned if "Line" in shape["type"] else shape["coordinates"]}
+    return feature(properties, place) | {"id": row.asset_id}

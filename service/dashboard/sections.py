@@ -9,7 +9,7 @@ from engine.messages import Message
 from engine.structures import check_section
 from engine.structures.annual import DESIGN_YEARS
 from engine.structures.explanation import DesignWave, StructureExplanation
-from engine.structures.registry import default_of
+from engine.structures.registry import KINDS, default_of
 from service.assessments.outlook import AssetStudy
 from service.dashboard.drawing import Point, Sheet
 
@@ -49,6 +49,8 @@ class _Site:
 
 
 def cross_section(study: AssetStudy, explained: StructureExplanation | None) -> CrossSection:
+    if study.case.kind == "other":
+        return CrossSection(None, Message("No way of failing in a storm is computed for this kind of asset."))
     if study.structure is None:
         return _beach(study.case.beach, study.case.target_probability)
     section, assumptions = study.structure.section, study.structure.assumptions
@@ -65,7 +67,12 @@ def cross_section(study: AssetStudy, explained: StructureExplanation | None) -> 
     wave = next((wave for wave in waves if wave.return_period_years == DESIGN_YEARS), None)
     upgrade = study.case.structure.upgrade if study.case.structure else None
     levels = size("bed_level_m", 0), section.crest_level_m, section.design_tide_m
-    site = _Site(size, *levels, wave, upgrade.needed if upgrade else None)
+    site = _Site(
+        size,
+        *levels,
+        wave,
+        upgrade.needed if upgrade and upgrade.quantity == KINDS[section.kind].dimension.name else None,
+    )
     return CrossSection({"seawall": _seawall, "caisson": _caisson, "armour": _armour}[section.kind](site), _TO_SCALE)
 
 

@@ -1,9 +1,25 @@
 """The declarative base and the column types that tables share."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Any
 
-from sqlalchemy import BigInteger, CheckConstraint, DateTime, Double, ForeignKey, Identity, MetaData, Text, false, func
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    CheckConstraint,
+    ColumnElement,
+    DateTime,
+    Double,
+    ForeignKey,
+    Identity,
+    MetaData,
+    Text,
+    any_,
+    false,
+    func,
+    literal,
+)
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import DeclarativeBase, mapped_column
 from sqlalchemy.schema import FetchedValue
@@ -58,3 +74,8 @@ def whole_schema() -> MetaData:
     """The metadata with every feature's tables in it."""
     load_each("tables")
     return Base.metadata
+
+
+def is_among(column: Any, names: Iterable[str]) -> ColumnElement[bool]:
+    """Like IN, with one parameter however many names there are."""
+    return column == any_(literal(list(names), ARRAY(Text)))

@@ -17,7 +17,9 @@ from service.web.responses import download
 
 api = api_blueprint("exports", __name__)
 
-ExportKind = Literal["assets", "inspections", "repairs", "waves", "levels", "transects", "shorelines", "assessments"]
+ExportKind = Literal[
+    "assets", "inspections", "repairs", "waves", "levels", "transects", "shorelines", "types", "areas", "assessments"
+]
 
 _FILE = {"description": "The file.", "content": {media.partition(";")[0]: {} for media in MEDIA_TYPES.values()}}
 
@@ -25,6 +27,7 @@ _FILE = {"description": "The file.", "content": {media.partition(";")[0]: {} for
 class ExportScope(Query):
     station: Identifier | None = Field(default=None, description="Only this station's waves or levels.")
     asset: Identifier | None = Field(default=None, description="Only this asset's records.")
+    area: Identifier | None = Field(default=None, description="Only the records of this area's assets.")
 
 
 class ExportPath(BaseModel):
@@ -44,13 +47,13 @@ def export_records(path: ExportPath, query: ExportQuery) -> Response:
 
 def export_response(kind: str, file_format: str, scope: ExportScope, *, for_excel: bool = False) -> Response:
     """Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark, which other programs stumble on."""
-    check_export(db(), kind, file_format, scope.station, scope.asset)
+    check_export(db(), kind, file_format, scope.station, scope.asset, scope.area)
 
     def pieces() -> Iterator[bytes]:
         if for_excel and file_format == "csv":
             yield b"\xef\xbb\xbf"
         with transaction() as session:
-            yield from export(session, kind, file_format, station=scope.station, asset=scope.asset)
+            yield from export(session, kind, file_format, station=scope.station, asset=scope.asset, area=scope.area)
 
-    name = "-".join(filter(None, [kind, scope.station, scope.asset]))
+    name = "-".join(filter(None, [kind, scope.station, scope.asset, scope.area]))
     return download(pieces(), f"{name}.{file_format}", MEDIA_TYPES[file_format].partition(";")[0])

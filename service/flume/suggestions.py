@@ -9,7 +9,7 @@ from engine.messages import InputError, Message
 from engine.structures.annual import DESIGN_YEARS
 from engine.structures.explanation import DesignWave
 from engine.waves.climate import T13_PER_TP
-from service.assets.register import asset_values
+from service.assets.register import values_of
 from service.assets.tables import Asset
 from service.settings.model import Settings
 from service.studies.flume import STUDY
@@ -30,7 +30,7 @@ class Suggestion:
 
 
 def suggest(asset: Asset, storm: DesignWave | None, settings: Settings) -> Suggestion:
-    record = asset_values(asset)
+    record = values_of(asset)
     unit = (record["unit"] or "").strip().lower()
     density = record["density_t_m3"] or (
         settings.rock_density_t_m3 if unit == "rock" else settings.concrete_density_t_m3

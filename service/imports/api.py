@@ -27,7 +27,7 @@ from service.web.responses import created, json_response, page_of, page_response
 
 api = api_blueprint("imports", __name__)
 
-KindName = Literal["assets", "inspections", "repairs", "waves", "levels", "transects", "shorelines"]
+KindName = Literal["assets", "inspections", "repairs", "waves", "levels", "transects", "shorelines", "types", "areas"]
 _FILE = {"type": "string", "format": "binary"}
 _BODY = RequestBody.model_validate(
     {
@@ -77,6 +77,7 @@ class ImportReport(ImportCounts):
     kind: KindName
     status: Literal["stored", "previewed", "refused"]
     import_id: int | None
+    inspections: int = Field(default=0, description="Those that the rows of a register added or changed.")
     skipped_by_reason: dict[str, int]
     files: list[dict[str, Any]] = Field(
         description="Each table read: name, format, rows, and how each heading was taken."
@@ -155,7 +156,7 @@ def create_import(path: ImportKindPath, query: ImportQuery) -> Response:
                 for each in refusal.report.errors
             ]
             return problem(422, refusal.message, errors=errors, warnings=refusal.report.warnings)
-    if report.import_id and report.added + report.changed:
+    if report.import_id and report.added + report.changed + report.inspections:
         return created(report, url_for(".get_import", id=report.import_id))
     return json_response(report)
 

@@ -50,6 +50,10 @@ def _help(option: str) -> str | None:
 @click.option(
     "--map", "pairs", multiple=True, metavar="HEADING=COLUMN[:UNIT]", help="What a heading means. HEADING= ignores it."
 )
+@click.option("--set", multiple=True, metavar="COLUMN=VALUE", help="One value for every row.")
+@click.option("--value", multiple=True, metavar="COLUMN:THEIRS=OURS", help="What a word in that column means.")
+@click.option("--only", multiple=True, metavar="HEADING=VALUE", help="Keep only such rows. Repeat for more values.")
+@click.option("--make-ids", metavar="PREFIX", help=_help("make_ids"))
 @click.option("--mapping", metavar="NAME", help="Use a saved mapping.")
 @click.option("--save-mapping", metavar="NAME", help="Save the mapping for later imports.")
 @click.option("--dry-run", is_flag=True, help="Show what would be added, changed and skipped, and store nothing.")

@@ -1,10 +1,10 @@
-"""The seven kinds of record that can be imported, and their columns."""
+"""The kinds of record that can be imported, and their columns."""
 
 from typing import Any
 
 from engine.messages import Message
 from service.errors import NotFoundError
-from service.fields import FIELDS, MAX_ID_LENGTH, MAX_MONEY, Field
+from service.fields import AREA_FIELDS, FIELDS, MAX_ID_LENGTH, MAX_MONEY, TYPE_FIELDS, Field
 from service.imports import names
 from service.imports.reading.model import Column, Kind
 from service.imports.reading.units import quantity_of
@@ -15,6 +15,10 @@ _LONG_CODES = (999, 999.9, 9999, 9999.9, 99999, 32767, 32768)
 _CODES = (99, 99.9, 99.99, *_LONG_CODES)
 _ASSET_IDS = (
     "asset_id",
+    "asset_type",
+    "area",
+    "defence_line",
+    "catalogue",
     "wave_station",
     "level_station",
     "beach",
@@ -35,18 +39,22 @@ def _column(name: str, type_: str, label: Message, aliases: dict[str, str] | str
     return Column(name=name, type=type_, label=label, aliases=tuple(filter(None, others.split("|"))), **traits)
 
 
-def _from_register(field: Field, aliases: dict[str, str] = names.ASSETS, name: str | None = None) -> Column:
+def _from_register(
+    field: Field, aliases: dict[str, str] = names.ASSETS, required: tuple[str, ...] = ("asset_id", "kind")
+) -> Column:
     types = {str: "text", float: "number", int: "integer", bool: "boolean", dict: "geometry"}
-    type_ = {"kind": "choice", "built_year": "year"}.get(field.name, "id" if field.name in _ASSET_IDS else None)
+    type_ = {"kind": "choice", "built_year": "year", "attributes": "attributes"}.get(
+        field.name, "id" if field.name in _ASSET_IDS else None
+    )
     spellings = {
         name_key(word): kind for kind, words in names.ASSET_KINDS.items() for word in [kind, *words.split("|")]
     }
     return _column(
-        name or field.name,
+        field.name,
         type_ or types[field.type],
         field.label,
         aliases,
-        required=field.name in ("asset_id", "kind"),
+        required=field.name in required,
         low=field.low,
         high=field.high,
         max_length=int(field.high),
@@ -81,7 +89,13 @@ _STATION = _column("station", "id", Message("Station"), names.STATION, required=
 _ASSETS = (
     *map(_from_register, FIELDS.values()),
     *_grid("", names.ASSETS, Message("Easting"), Message("Northing")),
+    _column("material", "text", Message("Material"), names.ASSETS, part=True, max_length=_NOTES_LENGTH),
+    _column("grade", "text", Message("Grade at the last inspection"), names.ASSETS, carried=True),
+    _column("inspected_on", "date", Message("Date of the last inspection"), names.ASSETS, carried=True),
+    _column("inspector", "text", Message("Inspector"), names.ASSETS, carried=True, max_length=500),
 )
+_TYPES = tuple(_from_register(field, required=("asset_type",)) for field in TYPE_FIELDS.values())
+_AREAS = tuple(_from_register(field, required=("area",)) for field in AREA_FIELDS.values())
 _INSPECTIONS = (
     _from_register(FIELDS["asset_id"], names.INSPECTIONS),
     _column("inspected_on", "date", Message("Inspected on"), names.INSPECTIONS, required=True),
@@ -156,6 +170,8 @@ KINDS = {
         Kind(name="levels", label=Message("Water levels"), columns=_LEVELS, measure="level_m"),
         Kind(name="transects", label=Message("Transects"), columns=_TRANSECTS),
         Kind(name="shorelines", label=Message("Shorelines"), columns=_SHORELINES, measure="position_m"),
+        Kind(name="types", label=Message("Types"), columns=_TYPES),
+        Kind(name="areas", label=Message("Areas"), columns=_AREAS),
     )
 }
 

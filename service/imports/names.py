@@ -11,19 +11,35 @@ ASSET_ID = (
 NOTES = "note|comments|comment|remarks|remark|備考|メモ|摘要|注記|所見|コメント"
 
 ASSETS = {
-    "asset_id": ASSET_ID + "|id|ref|reference|整理番号|番号",
-    "name": "asset name|structure name|施設名|施設名称|名称|名前|構造物名|資産名",
-    "kind": "asset kind|asset type|structure type|type|種別|種類|施設種別|施設種類|施設の種類|構造形式|施設区分|工種",
+    "asset_id": ASSET_ID + "|id|ref|reference|整理番号|番号|structure number|struct id|struc id|str id|defence id|"
+    "defense id|segment id|feature id|unique id|uid|osm id|global id",
+    "name": "asset name|structure name|施設名|施設名称|名称|名前|構造物名|資産名|asset description|defence name",
+    "kind": "asset kind",
+    "asset_type": "structure type|種別|種類|施設種別|施設種類|施設の種類|構造形式|施設区分|工種|asset sub type|"
+    "sub type|struc type|struct type|str type|defence type|defense type|primary type|feature type|"
+    "type of structure|man made",
+    "material": "materials|construction material|primary material|main material|structure material|material type|"
+    "construction type|construction|const|材質|材料|構造|主材料",
+    "area": "ward|district|locality|management unit|management area|zone|region|suburb|town|municipality|"
+    "local authority|地区|地区名|地区海岸|地区海岸名|海岸名|区域|市町村|市町村名",
+    "defence_line": "defense line|frontage|防護ライン|防護線",
+    "grade": "condition grade|condition|current condition|overall condition|condition rating|condition score|"
+    "asset condition|cond|rating|劣化度|健全度|変状ランク|性能低下度|判定|判定結果",
+    "inspected_on": "last inspected|last inspection date|last inspection|date last inspected|date of last inspection|"
+    "inspection date|date inspected|date of inspection|inspected|condition date|last survey date|survey date|insp date|"
+    "last insp|最終点検日|最新点検日|前回点検日|点検日|点検年月日|点検実施日|調査日|調査年月日",
+    "inspector": "inspected by|surveyor|点検者|点検員|調査者",
     "latitude": "lat|緯度",
     "longitude": "lon|long|lng|経度",
     "geometry": "wkt|geom|the geom|wkt geom",
     "easting": "eastings|x|東距",
     "northing": "northings|y|北距",
-    "length_m": "asset length|延長|施設延長|長さ",
+    "length_m": "asset length|延長|施設延長|長さ|structure length",
     "built_year": "built|construction year|year of construction|year constructed|constructed|date built|"
-    "建設年|建設年度|建設年次|竣工年|竣工年度|完成年|完成年度|築造年|設置年",
+    "建設年|建設年度|建設年次|竣工年|竣工年度|完成年|完成年度|築造年|設置年|yr constructed|yr built|"
+    "build year|construction date|date constructed|year installed|install year|install date|installation date",
     "owner": "asset owner|管理者|所有者",
-    "notes": NOTES,
+    "notes": NOTES + "|description",
     "wave_station": "buoy|station|波浪観測点|波浪観測所|波浪観測地点|観測点|観測所",
     "level_station": "tide station|tide gauge|潮位観測点|潮位観測所|検潮所",
     "facing_deg": "orientation|海岸の向き|法線方向",
@@ -31,7 +47,7 @@ ASSETS = {
     "design_tide_m": "design tide level|design water level|設計潮位|設計高潮位|計画高潮位",
     "bed_level_m": "toe level|seabed level|地盤高|海底高|海底地盤高|前面地盤高",
     "bed_slope": "seabed slope|foreshore slope|海底勾配",
-    "crest_level_m": "crest|crest elevation|天端高|天端高さ|天端標高",
+    "crest_level_m": "crest|crest elevation|天端高|天端高さ|天端標高|crest rl|crest elev|top of wall level",
     "front_slope_cot": "法勾配|のり勾配|法面勾配|表法勾配",
     "width_m": "幅|堤体幅|堤幅",
     "allowed_overtopping_l_s_m": "allowable overtopping|許容越波流量|許容越波量",
@@ -51,6 +67,8 @@ ASSETS = {
     "mean_life_years": "平均寿命|耐用年数",
     "inspection_interval_years": "点検間隔",
     "replacement_cost": "replacement value|更新費|更新費用|再調達価格|再建設費",
+    "replacement_cost_per_m": "replacement cost per m|cost per m|cost per metre|price per m|price per metre|更新単価",
+    "failure_loss_per_m": "loss per m|loss per metre|被害単価",
     "failure_loss": "被害額|損失額|想定被害額",
     "inspection_cost": "点検費|点検費用",
     "repair_cost": "補修費|補修費用|修繕費",
@@ -65,6 +83,7 @@ ASSET_KINDS = {
     "armour": "armor|armour mound|armor mound|rubble mound|rubble mound breakwater|rock armour|"
     "消波工|消波ブロック|消波堤|離岸堤|傾斜堤|捨石堤|被覆工",
     "beach": "beaches|砂浜|海浜|養浜",
+    "other": "その他",
 }
 
 INSPECTIONS = {

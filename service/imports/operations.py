@@ -12,7 +12,10 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.assets.pending import request_reassessment
+from service.assets.groupings import GROUPINGS
+from service.assets.pending import reassess_where, request_reassessment
+from service.assets.tables import ASSETS
+from service.database.base import is_among
 from service.database.locks import lock
 from service.errors import ConflictError
 from service.imports import limits
@@ -25,6 +28,7 @@ from service.imports.report import ImportRefused, Report, TooManyErrors, shown
 from service.imports.store.registers import store_register
 from service.imports.store.series import store_series
 from service.imports.tables import Import
+from service.waves.nearest import Stations, reassess_for_stations
 
 Progress = Callable[[float], None]
 
@@ -83,10 +87,16 @@ def lock_kind(session: Session, kind: str) -> None:
     lock(session, f"imports.{kind}")
 
 
-def reassess_after(session: Session, kind: str, touched: Iterable[str]) -> None:
-    if ids := list(touched):
-        by_station = kind in ("waves", "levels")
-        request_reassessment(session, [] if by_station else ids, station_ids=ids if by_station else [])
+def reassess_after(session: Session, kind: str, touched: Iterable[str], before: Stations) -> None:
+    """`before` are the stations as they were, since one that comes or goes changes which is an asset's nearest."""
+    if not (names := list(touched)):
+        return
+    if kind in ("waves", "levels"):
+        reassess_for_stations(session, names, before)
+    elif kind in GROUPINGS:
+        reassess_where(session, is_among(ASSETS.c[GROUPINGS[kind].key], names))
+    else:
+        request_reassessment(session, names)
 
 
 def _import(
@@ -94,6 +104,7 @@ def _import(
 ) -> None:
     report, kind = reading.report, reading.kind.name
     lock_kind(session, kind)
+    stations = Stations.at_hand(session)
     import_id = (
         _PREVIEW_ID
         if dry_run
@@ -126,7 +137,7 @@ def _import(
                 report=report,
             )
         )
-        reassess_after(session, kind, touched)
+        reassess_after(session, kind, touched, stations)
 
 
 def _tag_changes(session: Session, import_id: str) -> None:

@@ -7,11 +7,19 @@ from functools import cache
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, field_validator
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationInfo, field_validator
+
+from engine.messages import InputError, Message
 
 Word = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=r"^[^\x00-\x1f]+$")
 ]
+Pair = Annotated[str, StringConstraints(max_length=1000, pattern=r"^[^\x00-\x1f]*$")]
+_SHAPES = {
+    "set": (r"[^=]+=", "COLUMN=VALUE"),
+    "value": (r"[^:=]+:.*=", "COLUMN:THEIRS=OURS"),
+    "only": (r"[^=]+=", "HEADING=VALUE"),
+}
 _OFFSET = re.compile(r"(?:utc|gmt)?\s*([+-]?)(\d{1,2})(?::?([0-5]\d))?")
 # Only abbreviations with one meaning. BST, IST, EST and CST each have several.
 ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "ut": 0, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "awst": 8, "nzst": 12}
@@ -32,12 +40,48 @@ class ReadingOptions(BaseModel):
         default=None, description="The decimal mark in a number such as 1,234."
     )
     encoding: Word | None = Field(default=None, description="The encoding of text files, such as cp932 or cp1252.")
-    sheet: Word | None = Field(default=None, description="The one sheet of a workbook to read.")
+    sheet: Word | None = Field(
+        default=None, description="The one sheet of a workbook, or layer of a map file, to read."
+    )
     crs: Word | None = Field(default=None, description="The coordinate system, where the file states none: EPSG:27700.")
     point: Word | None = Field(default=None, description="LATITUDE,LONGITUDE of the place to take from a NetCDF grid.")
     duplicates: Literal["first", "last"] | None = Field(
         default=None, description="Which to keep of two rows that give different values for one record."
     )
+    set: list[Pair] = Field(default=[], max_length=200, description="COLUMN=VALUE: one value for every row.")
+    value: list[Pair] = Field(
+        default=[], max_length=1000, description="COLUMN:THEIRS=OURS: what a word in that column means."
+    )
+    only: list[Pair] = Field(
+        default=[], max_length=1000, description="HEADING=VALUE: keep only such rows. Repeat it for more values."
+    )
+    make_ids: Word | None = Field(
+        default=None, description="A prefix for ids to give assets that have none. The same file gives the same ids."
+    )
+
+    @field_validator(*_SHAPES)
+    @classmethod
+    def _well_formed(cls, pairs: list[str], info: ValidationInfo) -> list[str]:
+        pattern, shape = _SHAPES[str(info.field_name)]
+        for pair in pairs:
+            if not re.match(pattern, pair):
+                raise InputError(Message("Write {shape}, not “{pair}”.", {"shape": shape, "pair": pair[:80]}))
+        return pairs
+
+    @property
+    def values_set(self) -> dict[str, str]:
+        return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in self.set)}
+
+    @property
+    def meanings(self) -> list[tuple[str, str, str]]:
+        """Each column, their word and ours."""
+        parts = ((name, *words.rpartition("=")) for name, _, words in (pair.partition(":") for pair in self.value))
+        return [(name.strip(), theirs.strip(), ours.strip()) for name, theirs, _, ours in parts]
+
+    @property
+    def rows_wanted(self) -> list[tuple[str, str]]:
+        """Each heading, and a value to keep."""
+        return [(heading.strip(), value.strip()) for heading, _, value in (pair.partition("=") for pair in self.only)]
 
     @field_validator("timezone")
     @classmethod

@@ -7,10 +7,11 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
 from engine.messages import InputError, Message
+from service.assets.groupings import GROUPINGS
 from service.assets.tables import Asset
 from service.database.paging import PageQuery, paginate
 from service.imports import limits, mappings, uploads
-from service.imports.forms import REQUEST_BYTES, demand_role_for, own_upload, received_files
+from service.imports.forms import REQUEST_BYTES, demand_role_for, list_controls, own_upload, received_files, typed_lists
 from service.imports.history import details_of, find_import, newest_first
 from service.imports.kinds import KINDS, find_kind
 from service.imports.options import ImportOptions, ReadingOptions
@@ -20,18 +21,21 @@ from service.imports.tables import Upload
 from service.imports.undoing import undo_import
 from service.reports.writers import MEDIA_TYPES, write_table
 from service.serialising import with_messages
+from service.settings.controls import scale_options
 from service.web.access import can, requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, read_query
+from service.web.context import db, read_query, settings
 from service.web.forms import Form, flash
 from service.web.i18n import translate
 from service.web.responses import download
+from service.web.urls import local_target
 
 pages = page_blueprint("imports", __name__)
 
 _MAPPED_HEADINGS = 150
 _SUGGESTIONS = 500
 _ERRORS_SHOWN = 200
+_WARNINGS_FLASHED = 3
 
 
 @pages.context_processor
@@ -58,12 +62,15 @@ def upload_files() -> ResponseReturnValue:
         # Controls for the other kinds are only hidden, and may still hold text.
         owner = "station" if kind.column("station") else "asset" if kind.column("transect") else None
         options = form.parse(
-            ReadingOptions, **dict.fromkeys({"station", "asset", "timezone"} - {owner, kind.measure and "timezone"})
+            ReadingOptions,
+            **typed_lists(form),
+            **dict.fromkeys({"station", "asset", "timezone"} - {owner, kind.measure and "timezone"}),
         )
         with received_files() as files:
             upload = uploads.keep_upload(db(), kind.name, files, ImportOptions(**options.model_dump()))
-        uploads.start(db(), upload, uploads.Task(dry_run=True, may_change=can("manager"), find_mapping=True))
-        return redirect(url_for(".review", upload_id=upload.id), 303)
+        preview = not form.value("at_once")
+        uploads.start(db(), upload, uploads.Task(preview, may_change=can("manager"), find_mapping=preview))
+        return _to_review(upload.id)
     return _history_page(form)
 
 
@@ -71,9 +78,16 @@ def upload_files() -> ResponseReturnValue:
 @requires("inspector")
 def review(upload_id: int) -> ResponseReturnValue:
     upload = own_upload(upload_id)
+    if upload.import_id and "next" in request.args:
+        report = with_messages(upload.report)
+        counts = {name: report[name] for name in ("added", "changed", "import_id")}
+        flash(Message("Import {import_id} is stored. Added: {added:,}. Changed: {changed:,}.", counts))
+        for warning in report["warnings"][:_WARNINGS_FLASHED] if upload.kind in GROUPINGS else ():
+            flash(warning, "warning")
+        return redirect(local_target(request.args["next"]))
     if upload.import_id:
         return redirect(url_for(".logged_import", import_id=upload.import_id))
-    initial = dict(upload.options)
+    initial = upload.options | list_controls(ImportOptions(**upload.options))
     for place, column in enumerate(_columns_of(upload)):
         initial |= {f"column{place}": column["field"], f"unit{place}": column["chosen_unit"]}
     return _review_page(upload, Form(initial))
@@ -87,7 +101,9 @@ def confirm(upload_id: int) -> ResponseReturnValue:
     with form.catching():
         if not upload.import_id:
             uploads.require_idle(db(), upload)
-            options = ImportOptions(**form.parse(ReadingOptions).model_dump(), columns=_chosen_columns(upload, form))
+            options = ImportOptions(
+                **form.parse(ReadingOptions, **typed_lists(form)).model_dump(), columns=_chosen_columns(upload, form)
+            )
             chosen = options.model_dump(exclude_defaults=True)
             confirmed = form.value("action") == "import" and chosen == upload.options and upload.report is not None
             if form.value("action") == "import" and not confirmed:
@@ -99,7 +115,7 @@ def confirm(upload_id: int) -> ResponseReturnValue:
                 flash(Message("Saved the mapping {name}.", {"name": name}))
             upload.options = chosen
             uploads.start(db(), upload, uploads.Task(dry_run=not confirmed, may_change=can("manager")))
-        return redirect(url_for(".review", upload_id=upload_id), 303)
+        return _to_review(upload_id)
     return _review_page(own_upload(upload_id), form)
 
 
@@ -109,7 +125,7 @@ def discard(upload_id: int) -> ResponseReturnValue:
     upload = own_upload(upload_id, locked=True)
     uploads.require_idle(db(), upload)
     db().delete(upload)
-    return redirect(url_for(".history"), 303)
+    return redirect(local_target(request.args.get("next") or url_for(".history")), 303)
 
 
 @pages.get("/imports/uploads/<int:upload_id>/errors.xlsx")
@@ -159,6 +175,11 @@ def template(kind: str, file_format: str) -> Response:
     )
 
 
+def _to_review(upload_id: int) -> ResponseReturnValue:
+    """`next` is where to go once it is imported."""
+    return redirect(url_for(".review", upload_id=upload_id, next=request.args.get("next")), 303)
+
+
 def _history_page(form: Form) -> ResponseReturnValue:
     beaches = select(Asset.asset_id).where(Asset.kind == "beach", ~Asset.archived).order_by(Asset.asset_id)
     page = render_template(
@@ -181,6 +202,7 @@ def _review_page(upload: Upload, form: Form) -> ResponseReturnValue:
         report=with_messages(upload.report),
         columns=_columns_of(upload),
         saved=db().scalars(mappings.by_name(upload.kind)).all(),
+        scales=scale_options(settings()),
         errors_shown=_ERRORS_SHOWN,
         form=form,
     )

@@ -17,6 +17,8 @@ SKIP_REASONS = {
     "superseded": Message("differs from another row, which was kept"),
     "archived": Message("repeats a record that was archived"),
     "not_data": Message("a total, a comment or a repeated header"),
+    "not_chosen": Message("not among the rows asked for"),
+    "river": Message("a river defence"),
     "other_asset_type": Message("not a built defence or a beach"),
 }
 SAMPLE_ROWS = 20
@@ -69,7 +71,10 @@ class Change:
 
 @dataclass(slots=True)
 class Report:
-    """`status` is `stored`, `previewed` or `refused`. `sample` and `changes` hold only the first few."""
+    """`status` is `stored`, `previewed` or `refused`. `sample` and `changes` hold only the first few.
+
+    `inspections` counts those that a register's rows added or changed, beside its assets.
+    """
 
     kind: str
     status: str = "previewed"
@@ -79,6 +84,7 @@ class Report:
     unchanged: int = 0
     skipped: int = 0
     held: int = 0
+    inspections: int = 0
     skipped_by_reason: dict[str, int] = field(default_factory=dict)
     files: list[FileReport] = field(default_factory=list)
     sample: list[dict[str, Any]] = field(default_factory=list)

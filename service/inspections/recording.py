@@ -1,18 +1,21 @@
 """Recording, correcting and finding inspections."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import ColumnElement, Select, func, select, tuple_
+from sqlalchemy.dialects.postgresql import distinct_on
 from sqlalchemy.orm import Session, selectinload
 
 from engine.messages import InputError, Message
+from service.assets.inheritance import WITH_DEFAULTS, in_effect
 from service.assets.logbook import LogbookFilter, date_fault, store_entry, twin_of
 from service.assets.register import scale_of
 from service.assets.tables import Asset
 from service.errors import ConflictError, existing
 from service.inspections.tables import Inspection
 from service.schemas import require_version
+from service.settings.model import Settings
 from service.settings.store import load_settings
 
 
@@ -60,3 +63,14 @@ def _check(session: Session, asset: Asset, inspection: Inspection) -> None:
             ),
             "inspected_on",
         )
+
+
+def grades_off_scale(session: Session, chosen: ColumnElement[bool], settings: Settings) -> Sequence[Any]:
+    """For each asset that meets the condition and has one, an inspection whose grade its scale lacks."""
+    scale = func.coalesce(in_effect("grade_scale"), settings.grade_scale)
+    known = [(name, grade) for name, each in settings.scales.items() for grade in each.grades]
+    strays = select(Inspection.asset_id, Inspection.inspected_on, Inspection.grade, scale.label("scale"))
+    strays = strays.add_columns(Asset.asset_type, Asset.area)
+    strays = strays.select_from(WITH_DEFAULTS).join(Inspection, Inspection.asset_id == Asset.asset_id)
+    strays = strays.where(chosen, ~Inspection.archived, tuple_(scale, Inspection.grade).not_in(known))
+    return session.execute(strays.ext(distinct_on(Inspection.asset_id)).order_by(Inspection.asset_id)).all()

@@ -91,6 +91,7 @@ class ProgrammeOut(BaseModel):
     sea_level_rise_m_per_year: float
     discount_rate: float
     currency: str
+    area: str | None
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     progress: float
     error: str | None

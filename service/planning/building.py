@@ -15,8 +15,7 @@ from engine.economics.options import list_options
 from engine.messages import InputError, Message
 from service.assessments.cases import Assessor
 from service.assessments.models import all_models
-from service.assessments.records import between, load_records, shard_ranges
-from service.assets.tables import Asset
+from service.assessments.records import between, ids_in_use, load_records, shard_ranges
 from service.database.connection import driver_connection
 from service.errors import ConflictError
 from service.planning.commitments import commitments_from
@@ -35,15 +34,15 @@ def build(session: Session, programme_id: int, progress: Callable[[float], None]
     if live.currency != programme.currency:
         raise ConflictError(Message("The currency was changed after this programme was asked for. Build it again."))
     assumed = {name: getattr(programme, name) for name in ("sea_level_rise_m_per_year", "discount_rate")}
-    asset_ids = set(session.scalars(select(Asset.asset_id).where(~Asset.archived)))
+    asset_ids = set(ids_in_use(session, programme.area))
     if not asset_ids:
         raise InputError(Message("There are no assets to plan for. Import the register first."))
 
     def batches(settings: Settings, as_of: date) -> Iterator[tuple[Sequence[str], AssetBatch]]:
         """An asset whose failure probability cannot be computed at all is left out."""
         assessor, done = Assessor(session, as_of, settings, all_models(session, as_of, settings)), 0
-        for first, last in shard_ranges(session):
-            cases = assessor.cases(load_records(session, between(first, last), as_of))
+        for first, last in shard_ranges(session, programme.area):
+            cases = assessor.cases(load_records(session, between(first, last, programme.area), as_of))
             for ids, batch in asset_batches(cases, as_of, assessor.assumptions):
                 done += len(ids)
                 progress(_ASSESSING_SHARE * done / len(asset_ids))
@@ -52,7 +51,7 @@ def build(session: Session, programme_id: int, progress: Callable[[float], None]
     portfolio = list_options(
         batches(live.model_copy(update=assumed), programme.as_of),
         len(programme.budgets),
-        commitments_from(session, programme.first_year, today(live).year),
+        commitments_from(session, programme.first_year, today(live).year, programme.area),
     )
     outcome = engine.plan_portfolio(
         portfolio,

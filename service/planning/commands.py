@@ -34,6 +34,7 @@ _excel_option = click.option(
 @click.option("--first-year", type=int, help="The year of the first budget.  [default: this year]")
 @click.option("--sea-level-rise", "sea_level_rise_m_per_year", type=float, help="In m/year, in place of the setting.")
 @click.option("--discount-rate", type=float, help="In place of the setting; 0.04 is 4%.")
+@click.option("--area", metavar="NAME", help="Plan for this area alone.")
 @click.option("--scenario", metavar="NAME", help="Start from this saved scenario.")
 @click.option("--save", metavar="NAME", help="Save these terms as a scenario, replacing one of that name.")
 @_excel_option

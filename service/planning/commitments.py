@@ -9,6 +9,8 @@ from sqlalchemy.orm import Session
 
 from engine.economics.inputs import Commitment
 from engine.messages import InputError, Message
+from service.assets.groupings import in_area
+from service.assets.inheritance import value_in_effect
 from service.assets.tables import Asset
 from service.errors import ConflictError, NotFoundError
 from service.fields import MAX_ID_LENGTH
@@ -41,7 +43,8 @@ def commit_work(session: Session, decision: Decision) -> CommittedWork:
         raise InputError(Message("That year has passed. Record finished work as a repair."), "year")
     if asset.kind == "beach" and decision.action == "repair":
         raise InputError(Message("A beach is not repaired. Choose an upgrade, which places sand."), "action")
-    if decision.cost is None and asset.replacement_cost is None and asset.kind != "beach":
+    priced = asset.kind == "beach" or value_in_effect(session, asset.asset_id, "replacement_cost") is not None
+    if decision.cost is None and not priced:
         raise InputError(Message("Give the cost: this asset has no replacement cost to estimate it from."), "cost")
     added = insert(CommittedWork).values(decision.model_dump()).on_conflict_do_nothing().returning(CommittedWork)
     work = session.scalar(added)
@@ -56,7 +59,7 @@ def release_work(session: Session, work_id: int) -> None:
         raise NotFoundError(Message("There is no committed work {id}.", {"id": work_id}))
 
 
-def commitments_from(session: Session, first_year: int, this_year: int) -> list[Commitment]:
+def commitments_from(session: Session, first_year: int, this_year: int, area: str | None = None) -> list[Commitment]:
     """For a programme that starts in `first_year`. Work whose year has passed no longer binds."""
-    rows = session.execute(all_committed().where(CommittedWork.year >= this_year))
+    rows = session.execute(all_committed().where(CommittedWork.year >= this_year, in_area(Asset.asset_id, area)))
     return [Commitment(row.asset_id, row.action, row.year - first_year, row.cost) for row in rows]

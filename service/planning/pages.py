@@ -40,6 +40,7 @@ def list_scenarios() -> str:
 def add_scenario() -> ResponseReturnValue:
     # From July on, the budget being drawn up is most likely next year's.
     values: dict[str, Any] = {"first_year": today().year + (today().month > 6), "years": 10}
+    values["area"] = request.args.get("area")
     if copied := _numbers("copy"):
         values = scenario_values(scenarios.find_scenario(db(), copied[0])) | {"name": ""}
     return _scenario_form(Form(values), None)
@@ -143,7 +144,9 @@ def compare() -> ResponseReturnValue:
         flash(Message("Tick 2 to {most} programmes to compare.", {"most": MAX_COMPARED}), "warning")
         return redirect(url_for(".list_scenarios"))
     compared = [programmes.finished_programme(db(), programme_id) for programme_id in wanted]
-    bases = {(each.discount_rate, each.sea_level_rise_m_per_year, each.years, each.currency) for each in compared}
+    bases = {
+        (each.discount_rate, each.sea_level_rise_m_per_year, each.years, each.currency, each.area) for each in compared
+    }
     return render_template("planning/compare.html", compared=compared, alike=len(bases) == 1)
 
 

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from engine.economics.inputs import MAX_YEARS
 from engine.messages import InputError, Message
+from service.assets.groupings import require_area
 from service.assets.tables import Asset
 from service.errors import ConflictError, existing
 from service.jobs import queue
@@ -33,7 +34,8 @@ def open_programme(session: Session, terms: Terms, scenario: Scenario | None = N
         raise InputError(Message("Every year of this scenario has passed."), "first_year")
     if first_year > now.year + MAX_YEARS:
         raise InputError(Message("A programme must start by {year}.", {"year": now.year + MAX_YEARS}), "first_year")
-    check_committed(commitments_from(session, first_year, now.year), budgets, first_year)
+    require_area(session, terms.area)
+    check_committed(commitments_from(session, first_year, now.year, terms.area), budgets, first_year)
     assumed = {
         name: getattr(settings if getattr(terms, name) is None else terms, name)
         for name in ("sea_level_rise_m_per_year", "discount_rate")
@@ -47,6 +49,7 @@ def open_programme(session: Session, terms: Terms, scenario: Scenario | None = N
         first_year=first_year,
         budgets=budgets,
         currency=settings.currency,
+        area=terms.area,
         **assumed,
     )
     session.add(programme)

@@ -8,11 +8,12 @@ from sqlalchemy.orm import Session
 
 from engine.economics.inputs import MAX_YEARS
 from engine.messages import Message
+from service.assets.groupings import require_area
 from service.database.locks import lock
 from service.errors import ConflictError, existing
 from service.fields import MAX_ID_LENGTH, MAX_MONEY
 from service.planning.tables import FIRST_YEAR, LAST_YEAR, Scenario
-from service.schemas import shaped
+from service.schemas import Identifier, shaped
 
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
@@ -32,6 +33,7 @@ class Terms(BaseModel):
     )
     discount_rate: float | None = Field(default=None, ge=0, le=0.5, description="0.04 is 4%. Null keeps the setting.")
     notes: Notes | None = None
+    area: Identifier | None = Field(default=None, description="Plan for this area alone. Null plans for all.")
 
 
 def terms_of(scenario: Scenario) -> Terms:
@@ -56,6 +58,7 @@ def save_scenario(
 ) -> Scenario:
     """Adds a scenario, or replaces one. With `version`, a change that someone else made meanwhile is a conflict."""
     lock(session, "scenarios")
+    require_area(session, terms.area)
     scenario = Scenario() if scenario_id is None else find_scenario(session, scenario_id)
     if scenario_id is not None and version not in (None, scenario.version):
         raise ConflictError(Message("Someone else has changed this scenario. Open it again to see their changes."))

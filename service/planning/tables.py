@@ -32,6 +32,7 @@ class Scenario(Base):
     sea_level_rise_m_per_year: Mapped[float | None]
     discount_rate: Mapped[float | None]
     notes: Mapped[str | None]
+    area: Mapped[str | None] = mapped_column(IdText, ForeignKey("areas.area"))
     version: Mapped[Version]
 
 
@@ -74,6 +75,7 @@ class Programme(Base):
     sea_level_rise_m_per_year: Mapped[float]
     discount_rate: Mapped[float]
     currency: Mapped[str]
+    area: Mapped[str | None]
     result: Mapped[dict[str, Any] | None]
 
     job: Mapped[Job | None] = relationship(lazy="joined")

@@ -81,6 +81,7 @@ def _summary(programme: Programme) -> Table:
     rows: list[list[Any]] = [
         [Message("Programme"), programme.id],
         [Message("Scenario"), programme.name],
+        *([[Message("Area"), programme.area]] if programme.area else []),
         [Message("Years"), f"{programme.years[0]}–{programme.years[-1]}"],
         [Message("Condition as of"), programme.as_of],
         [Message("Currency"), programme.currency],

@@ -21,7 +21,7 @@ ONLY_BEACHES_WIDEN = Message("Only a beach's nourishment has an added width. For
 def matching_repairs(wanted: LogbookFilter) -> Select[Repair]:
     """Newest first, each with its asset's currency."""
     repairs = select(Repair).where(*wanted.conditions(Repair, Repair.completed_on))
-    currency = joinedload(Repair.asset, innerjoin=True).load_only(Asset.currency)
+    currency = joinedload(Repair.asset, innerjoin=True).load_only(Asset.currency_in_effect)
     return repairs.options(currency).order_by(Repair.completed_on.desc(), Repair.id.desc())
 
 

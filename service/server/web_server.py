@@ -13,7 +13,7 @@ import click
 import waitress
 
 from engine.messages import InputError, Message
-from service.accounts.users import has_users
+from service.accounts.first_user import invite_first_user
 from service.app import create_app
 from service.database.connection import transaction
 from service.logs import start_logging
@@ -29,15 +29,17 @@ NIGHT_CHECK_INTERVAL_S = 10
 log = logging.getLogger(__name__)
 
 
-def first_user_hint() -> str | None:
+def first_user_hint(address: str) -> str | None:
     with transaction() as session:
-        if has_users(session):
-            return None
-    return "There is no user yet. In another terminal, add the first: shoreward user add NAME --role admin"
+        key = invite_first_user(session)
+    return key and (
+        f"There is no user yet. This link makes the first administrator, once: {address}/first-user?key={key} "
+        "(or, in another terminal: shoreward user add NAME --role admin)"
+    )
 
 
 def serve_all(
-    host: str, port: int, *, worker: bool = True, prepare: Callable[[], str | None] = first_user_hint
+    host: str, port: int, *, worker: bool = True, prepare: Callable[[], str | None] | None = None
 ) -> NoReturn:
     """Serves until told to stop. `prepare` runs once the port is secured; what it returns is printed by the address."""
     start_logging()
@@ -47,7 +49,7 @@ def serve_all(
         signal.signal(number, _interrupt)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         options, listener = server_options(), stack.enter_context(_bound(host, port))
-        hint, app = prepare(), create_app()
+        hint, app = prepare() if prepare else first_user_hint(_address(listener)), create_app()
         with _refusing(host, port):
             server = waitress.create_server(app, sockets=[listener], **WAITRESS_OPTIONS, **options)
         with transaction() as session:

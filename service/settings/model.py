@@ -26,6 +26,15 @@ _Currency = Annotated[str, Field(pattern=_CURRENCY)]
 _Name = Annotated[str, Field(min_length=1, max_length=50, pattern=r"^[^\x00-\x1f]+$")]
 _ByGrade = Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], Field(min_length=2, max_length=12)]
 
+_RUNS = [[str(n) for n in range(low, high + 1)] for low, high in ((1, 3), (1, 4), (1, 5), (0, 5), (1, 10), (0, 10))]
+_RANGES = {
+    f"{grades[0]}-{grades[-1]}": GradeScale(f"{grades[0]}-{grades[-1]}", tuple(grades))
+    for run in (*_RUNS, list("ABCD"), list("ABCDE"))
+    for grades in (run, run[::-1])
+    if grades != list("DCBA")
+}
+"""Scales that registers often use, each named from best to worst. An own scale of the same name takes its place."""
+
 
 def _setting(default: Any, label: Message, unit: str = "", *, assumption: bool = True, **bounds: Any) -> Any:
     """The title is the label's template, and so is translated like any message."""
@@ -111,15 +120,19 @@ class Deterioration(_Group):
         ConditionModel.improvement_per_year, Message("Chance in a year of a repair that nobody records"), ge=0, le=0.5
     )
 
-    def condition_model(self, mean_life_years: float, life_sd_years: float, scale: GradeScale) -> ConditionModel:
+    def condition_model(
+        self, mean_life_years: float, life_sd_years: float, scale: GradeScale, grade_years: tuple[float, ...] = ()
+    ) -> ConditionModel:
         """The model of an asset with this life, before anything is learned from inspections."""
-        chain = Chain.from_life(mean_life_years, life_sd_years, len(scale.grades))
+        life = mean_life_years, life_sd_years, len(scale.grades)
+        chain = Chain.from_grade_years(grade_years, *life) if grade_years else Chain.from_life(*life)
         return ConditionModel(chain, self.inspector_error, self.improvement_per_year)
 
     @property
     def scales(self) -> dict[str, GradeScale]:
         """Every scale that an asset may name."""
-        return BUILT_IN_SCALES | {name: GradeScale(name, grades) for name, grades in self.own_grade_scales.items()}
+        own = {name: GradeScale(name, grades) for name, grades in self.own_grade_scales.items()}
+        return BUILT_IN_SCALES | own | {name: scale for name, scale in _RANGES.items() if name not in own}
 
     @model_validator(mode="after")
     def _known_scale(self) -> Self:
@@ -139,6 +152,9 @@ class Sea(_Group):
     )
     storms_per_year: float = _setting(5.0, Message("Storms a year above the threshold"), ge=0.5, le=50)
     storm_separation_hours: float = _setting(48.0, Message("Least time between storms"), "hours", ge=6, le=240)
+    station_distance_km: float = _setting(
+        100.0, Message("Furthest station that an asset takes if it names none (0 for none)"), "km", ge=0, le=2000
+    )
     exposure_factor: float = _structure_default("exposure_factor")
 
 

@@ -13,11 +13,13 @@ from engine.assets import Shore
 from engine.beaches import BeachAssumptions, BeachCase, Transect, WaveDays
 from engine.messages import Message
 from engine.times import DAY_S, day_number
+from service.assets.inheritance import WITH_DEFAULTS, in_effect
 from service.assets.register import find_asset
-from service.assets.tables import ASSETS, Asset
+from service.assets.tables import Asset
 from service.errors import NotFoundError
 from service.repairs.tables import Repair
 from service.waves.daily import daily_waves
+from service.waves.nearest import Stations
 
 _SHORE_COLUMNS = [field.name for field in fields(Shore)]
 
@@ -80,8 +82,9 @@ def beach_cases(
     ids = list(beach_ids)
     transects = _transects(session, ids, as_of)
     nourishments = _nourishments(session, ids, as_of)
-    columns = (ASSETS.c[name] for name in ("asset_id", "wave_station", *_SHORE_COLUMNS))
-    rows = session.execute(select(*columns).where(Asset.asset_id.in_(ids))).all()
+    station = Stations.at_hand(session).wave_station.label("wave_station")
+    shores = select(Asset.asset_id, station, *map(in_effect, _SHORE_COLUMNS)).select_from(WITH_DEFAULTS)
+    rows = session.execute(shores.where(Asset.asset_id.in_(ids))).all()
     waves_of = waves_of or (lambda station: wave_days(session, station, as_of))
     waves = {station: waves_of(station) for station in {row.wave_station for row in rows} if station}
     return {

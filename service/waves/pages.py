@@ -9,7 +9,7 @@ from engine.messages import InputError, Message
 from engine.waves.climate import StormClimate
 from engine.waves.distributions import DISTRIBUTIONS
 from engine.waves.extremes import METHODS, NAMES
-from service.assets.tables import Asset
+from service.assets.inheritance import in_effect
 from service.database.paging import PageQuery, paginate
 from service.faults import faults_of
 from service.schemas import parsed
@@ -17,6 +17,7 @@ from service.waves import charts, stations
 from service.waves.api import StationChange, WaveReview
 from service.waves.climates import station_climates
 from service.waves.descriptions import describe_climate, level_facts, return_value_table
+from service.waves.nearest import Stations
 from service.waves.reports import comparison_table, fit_plots
 from service.waves.series import held_rows, review_record
 from service.waves.stations import MAX_RETURN_VALUES, ReturnValue, StationFields
@@ -60,7 +61,7 @@ def show(station_id: str) -> ResponseReturnValue:
         station=station,
         described=described,
         return_values=return_value_table(described),
-        assets=paginate(db(), stations.dependent_assets(station_id), PageQuery(per_page=_ASSETS_NAMED)),
+        assets=paginate(db(), stations.dependent_assets(db(), station_id), PageQuery(per_page=_ASSETS_NAMED)),
         held=paginate(db(), held_rows(station_id), read_query(PageQuery)),
         **_wave_parts(described),
         **_level_parts(described),
@@ -169,8 +170,9 @@ def _level_parts(described: dict[str, Any]) -> dict[str, Any]:
     levels, station_id = described["levels"], described["station_id"]
     if levels is None:
         return {}
-    gauged = stations.dependent_assets(station_id).add_columns(Asset.design_tide_m)
-    tides = db().execute(gauged.where(Asset.level_station == station_id, Asset.design_tide_m.is_not(None))).all()
+    tide, gauge = in_effect("design_tide_m"), Stations.at_hand(db()).level_station
+    gauged = stations.dependent_assets(db(), station_id).add_columns(tide)
+    tides = db().execute(gauged.where(gauge == station_id, tide.is_not(None))).all()
     doubts = [(asset_id, doubt) for asset_id, tide_m in tides if (doubt := levels.check_design_tide(tide_m))]
     return {
         "level_facts": level_facts(described),

@@ -7,8 +7,8 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, aliased
 
 from engine.messages import Message
-from service.assets.pending import request_reassessment
 from service.errors import NotFoundError
+from service.waves.nearest import Stations, reassess_for_stations
 from service.waves.tables import LevelRecord, WaveRecord
 
 Decision = Literal["accept", "reject"]
@@ -49,5 +49,5 @@ def review_record(session: Session, station_id: str, time: datetime, decision: D
     record.held = record.rejected = decision == "reject"
     session.flush()
     if record.held != was_held:
-        request_reassessment(session, station_ids=[station_id])
+        reassess_for_stations(session, [station_id], Stations.at_hand(session))
     return record

@@ -5,18 +5,19 @@ from datetime import date
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
-from sqlalchemy import Select, delete, exists, func, or_, select, union
+from sqlalchemy import CompoundSelect, Select, delete, exists, func, select, union
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
 from engine.waves.storms import STEEPNESS_RANGE
-from service.assets.pending import request_reassessment
+from service.assets.inheritance import WITH_DEFAULTS, in_effect
 from service.assets.tables import Asset
 from service.errors import ConflictError, existing
 from service.fields import MAX_ID_LENGTH
 from service.settings.store import load_settings
 from service.waves.climates import fit_choice, known_climate, station_storms
+from service.waves.nearest import Stations, reassess_for_stations
 from service.waves.tables import LevelRecord, RecordMonth, Station, WaveRecord
 
 MAX_RETURN_VALUES = 12
@@ -56,9 +57,15 @@ def find_station(session: Session, station_id: str) -> Station:
     return existing(station, Message("There is no station {station}.", {"station": station_id}))
 
 
+def named_stations() -> CompoundSelect[Any]:
+    """Those that assets in use name, themselves or through an area or a type. A null stands for the blanks."""
+    columns = (in_effect(name) for name in ("wave_station", "level_station"))
+    return union(*(select(column).select_from(WITH_DEFAULTS).where(~Asset.archived) for column in columns))
+
+
 def awaited_stations(session: Session) -> list[str]:
     """The stations that assets name, but that do not exist yet."""
-    named = union(*(select(c).where(~Asset.archived) for c in (Asset.wave_station, Asset.level_station))).subquery()
+    named = named_stations().subquery()
     name = named.c[0]
     unknown = ~exists().where(Station.station_id == name)
     return list(session.scalars(select(name).where(name.is_not(None), unknown).order_by(name)))
@@ -90,11 +97,14 @@ def update_station(session: Session, station_id: str, fields: Mapping[str, Any],
         fields = {**fields, "return_values": pairs or None}
     changed = {name: value for name, value in fields.items() if value != getattr(station, name)}
     _check(session, station, changed)
+    before = Stations.at_hand(session)
     for name, value in changed.items():
         setattr(station, name, value)
     session.flush()
     if changed.keys() & _CLIMATE_FIELDS:
-        request_reassessment(session, station_ids=[station_id])
+        reassess_for_stations(session, [station_id], before)
+    elif changed.keys() & {"latitude", "longitude"}:
+        reassess_for_stations(session, [], before)
     return station
 
 
@@ -104,8 +114,9 @@ def delete_station(session: Session, station_id: str) -> None:
     if any(session.scalar(select(exists().where(t.station_id == station_id))) for t in (WaveRecord, LevelRecord)):
         raise ConflictError(Message("Station {station} has records. Undo their import first.", {"station": station_id}))
     session.execute(delete(RecordMonth).where(RecordMonth.station_id == station_id))
+    before = Stations.at_hand(session)
     session.delete(station)
-    request_reassessment(session, station_ids=[station_id])
+    reassess_for_stations(session, [station_id], before)
 
 
 def station_rows() -> Select[Any]:
@@ -126,9 +137,9 @@ def describe_station(session: Session, station_id: str) -> dict[str, Any]:
     return dict(session.execute(station_rows().where(Station.station_id == station_id)).mappings().one())
 
 
-def dependent_assets(station_id: str) -> Select[Any]:
-    named = or_(Asset.wave_station == station_id, Asset.level_station == station_id)
-    return select(Asset.asset_id).where(named, ~Asset.archived).order_by(Asset.asset_id)
+def dependent_assets(session: Session, station_id: str) -> Select[Any]:
+    served = select(Asset.asset_id).select_from(WITH_DEFAULTS).where(Stations.at_hand(session).serve([station_id]))
+    return served.where(~Asset.archived).order_by(Asset.asset_id)
 
 
 def _check(session: Session, station: Station, changed: Mapping[str, Any]) -> None:

@@ -33,7 +33,7 @@ def translated(value: Any) -> Any:
         value = Message.from_json(value)
     if isinstance(value, Message):
         return value.render(translate)
-    return translate(value) if isinstance(value, str) else value
+    return translate(value) if isinstance(value, str) and "--" not in value else value
 
 
 def in_words(sentence: Any) -> str:

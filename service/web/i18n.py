@@ -4,7 +4,9 @@ from babel.support import NullTranslations
 from flask import Flask, g, has_request_context, request
 from flask_babel import Babel, Domain
 
+from service.imports.wording import for_a_page
 from service.translation.catalogues import LANGUAGES, translations
+from service.web.context import wants_json
 
 LANGUAGE_COOKIE = "shoreward-language"
 
@@ -27,8 +29,11 @@ def _asked_for() -> str:
 
 
 def translate(text: str) -> str:
-    """`text` in the request's language. Give it to `Message.render`."""
-    return translations(language()).gettext(text) if text else text
+    """`text` in the request's language. Give it to `Message.render`. A page names controls, not options."""
+    gettext = translations(language()).gettext
+    if "--" in text and has_request_context() and not wants_json():
+        return for_a_page(text, gettext)
+    return gettext(text) if text else text
 
 
 class _Domain(Domain):

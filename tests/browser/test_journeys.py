@@ -20,9 +20,8 @@ def coast(session):
     add_coast(session)
 
 
-def upload(page, step, content):
-    page.goto("/")
-    page.get_by_role("link", name=step).click()
+def upload(page, kind, content):
+    page.goto(f"/imports?kind={kind}")
     file = {"name": "records.csv", "mimeType": "text/csv", "buffer": content.encode()}
     page.get_by_label("Files", exact=True).set_input_files(file)
     page.get_by_role("button", name="Preview").click()
@@ -36,8 +35,8 @@ def test_from_the_first_import_to_the_first_flag(browse):
     with page.expect_download() as template:
         page.get_by_role("link", name="CSV").first.click()
     assert "asset_id" in template.value.path().read_text("utf-8-sig")
-    upload(page, "Import your assets", "asset_id,kind,latitude,longitude,replacement_cost\nW1,seawall,35,139,1000000\n")
-    upload(page, "Import inspections", f"asset_id,inspected_on,grade\nW1,{TODAY - timedelta(9)},a\n")
+    upload(page, "assets", "asset_id,kind,latitude,longitude,replacement_cost\nW1,seawall,35,139,1000000\n")
+    upload(page, "inspections", f"asset_id,inspected_on,grade\nW1,{TODAY - timedelta(9)},a\n")
 
     page.goto("/")
     page.get_by_role("button", name="Reassess now").click()

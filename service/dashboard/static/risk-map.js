@@ -1,4 +1,4 @@
-// The overview's map. The server sends what is in view: single assets where they are few, and counts where they are many.
+// The overview's map. The server sends what is in view: lines or markers where they are few, and counts where they are many.
 "use strict";
 
 Shoreward.enhance("[data-risk-map]", (holder) => {
@@ -8,15 +8,37 @@ Shoreward.enhance("[data-risk-map]", (holder) => {
   const layer = L.layerGroup().addTo(map);
   const DRAWN_ON_TOP = ["clear", "warning", "unknown", "needs_repair"];
   const compact = (count) => count.toLocaleString(language, { notation: "compact", maximumSignificantDigits: count < 1000 ? 3 : 2 });
+  const renderers = Object.fromEntries(DRAWN_ON_TOP.map((risk, place) => {
+    map.createPane(risk).style.zIndex = 410 + place;
+    return [risk, L.svg({ pane: risk })];
+  }));
+  const narrowed = options.area ? { area: options.area } : {};
   let shown = new Map();
   let request;
 
-  function assetMarker(position, { label, href, risk, lines }) {
-    const icon = L.divIcon({ className: "risk-marker", html: element("span", `mark mark-${risk}`), iconSize: [20, 20] });
+  function popupOf({ label, href, lines }) {
     const popup = element("div", "");
     popup.append(Object.assign(element("a", "fw-bold", label), { href }), ...lines.map((line) => element("div", "", line)));
+    return popup;
+  }
+
+  function assetMarker(position, properties) {
+    const { label, risk, lines } = properties;
+    const icon = L.divIcon({ className: "risk-marker", html: element("span", `mark mark-${risk}`), iconSize: [20, 20] });
     const zIndexOffset = 1000 * DRAWN_ON_TOP.indexOf(risk);
-    return L.marker(position, { icon, zIndexOffset, title: `${label}. ${lines[0]}` }).bindPopup(popup);
+    return L.marker(position, { icon, zIndexOffset, title: `${label}. ${lines[0]}` }).bindPopup(popupOf(properties));
+  }
+
+  // From afar a line is shorter than a pixel, and its round ends draw it as a dot.
+  function outline({ type, coordinates }, properties) {
+    const depth = { LineString: 0, MultiLineString: 1, Polygon: 1, MultiPolygon: 2 }[type];
+    const style = { className: `outline outline-${properties.risk}`, renderer: renderers[properties.risk], smoothFactor: 0 };
+    return L.polyline(L.GeoJSON.coordsToLatLngs(coordinates, depth), style).bindPopup(() => popupOf(properties));
+  }
+
+  function drawn({ geometry, properties, bbox }) {
+    if (geometry.type !== "Point") return outline(geometry, properties);
+    return (bbox ? cellMarker : assetMarker)([...geometry.coordinates].reverse(), properties, bbox);
   }
 
   function cellMarker(position, { label, assets, needs_repair, unknown }, box) {
@@ -27,7 +49,7 @@ Shoreward.enhance("[data-risk-map]", (holder) => {
     if (needs_repair || unknown) ring.append(needs_repair ? element("b", "", `▲${compact(needs_repair)}`) : element("i", "", `?${compact(unknown)}`));
     const open = () => {
       if (map.getZoom() < map.getMaxZoom()) map.setView(position, map.getZoom() + 2);
-      else location.assign(`${options.register}?bbox=${box.map((edge) => edge.toFixed(8))}`);
+      else location.assign(`${options.register}?${new URLSearchParams({ bbox: box.map((edge) => edge.toFixed(8)), ...narrowed })}`);
     };
     const marker = L.marker(position, { icon: L.divIcon({ className: "risk-marker", html: ring, iconSize: [38, 38] }), title: label });
     return marker.on("click", open).on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && open());
@@ -38,8 +60,7 @@ Shoreward.enhance("[data-risk-map]", (holder) => {
     const wanted = new Map();
     for (const feature of features) {
       const key = JSON.stringify(feature);
-      const position = [...feature.geometry.coordinates].reverse();
-      wanted.set(key, shown.get(key) ?? (feature.bbox ? cellMarker : assetMarker)(position, feature.properties, feature.bbox).addTo(layer));
+      wanted.set(key, shown.get(key) ?? drawn(feature).addTo(layer));
     }
     for (const [key, marker] of shown) if (!wanted.has(key)) layer.removeLayer(marker);
     shown = wanted;
@@ -50,7 +71,7 @@ Shoreward.enhance("[data-risk-map]", (holder) => {
     const within = (value, limit) => Math.max(-limit, Math.min(limit, value));
     const query = new URLSearchParams({
       west: within(view.getWest(), 180), south: within(view.getSouth(), 90),
-      east: within(view.getEast(), 180), north: within(view.getNorth(), 90), zoom: Math.round(map.getZoom()),
+      east: within(view.getEast(), 180), north: within(view.getNorth(), 90), zoom: Math.round(map.getZoom()), ...narrowed,
     });
     request?.abort();
     request = new AbortController();

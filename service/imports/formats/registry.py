@@ -18,6 +18,7 @@ from service.imports.formats import (
 )
 from service.imports.formats.base import Source
 from service.imports.formats.gis import tables as gis_tables
+from service.imports.reading.choices import narrowed
 from service.imports.reading.files import File
 from service.imports.reading.model import RawTable, Reading
 
@@ -44,5 +45,6 @@ LAYOUTS = (
 def tables_in(file: File, reading: Reading) -> Iterator[RawTable]:
     source = Source(file, reading)
     for table in next(candidate for candidate in FORMATS if candidate.recognises(source)).tables(source):
+        table = narrowed(table, reading)
         layout = next((candidate for candidate in LAYOUTS if candidate.recognises(table)), None)
         yield layout.adapt(table, reading) if layout else table

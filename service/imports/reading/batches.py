@@ -16,8 +16,10 @@ from service.imports.reading.model import Batch, Cells, Chunk, Column, Faults, R
 from service.imports.reading.numbers import NumberReader
 from service.imports.reading.places import locate
 from service.imports.reading.plans import Plan
+from service.imports.reading.register_rows import complete_rows, dated, kinds_or_types
+from service.imports.reading.remarks import CellRemarks
 from service.imports.reading.timing import TimeReader
-from service.imports.reading.words import name_key, read_each, read_word
+from service.imports.reading.words import BLANK_WORDS, folded, name_key, read_each, read_word
 from service.imports.report import Problem, shown
 
 _NEEDED = Message("A value is needed here.")
@@ -47,6 +49,8 @@ class TableReader:
         self._asked: set[tuple[str, str]] = set()
         self._bad_cells: set[tuple[int, str]] = set()
         self._stations: set[str] = set()
+        self._remarks = CellRemarks()
+        self._is_register = self._kind.name == "assets"
 
     def batches(self, progress: Callable[[float], None]) -> Iterator[Batch]:
         """Only rows without errors. Gaps in a series are counted and left out."""
@@ -70,16 +74,21 @@ class TableReader:
             )
         if self._times:
             self._times.finish()
+        self._remarks.tell(report)
 
     def _read_chunk(self, chunk: Chunk) -> Iterator[Batch]:
         self._bad_cells = set()
         batch = Batch(self._table, chunk.rows, {}, self._plan.headings)
         measures = [match for match in self._plan.matches if match.column.name == self._kind.measure]
+        kinds = [match for match in self._plan.matches if match.column.name == "kind" and self._is_register]
         for match in self._plan.matches:
             if match not in measures and match not in self._plan.time_sources.values():
-                batch.values[match.column.name] = self._read_column(match, chunk)
+                if match not in kinds:
+                    batch.values[match.column.name] = self._read_column(match, chunk)
                 if match.place in chunk.absent:
                     batch.absent[match.column.name] = chunk.absent[match.place].copy()
+        for match in kinds:
+            kinds_or_types(batch, chunk.cells[match.place], match.column, self._reading)
         if self._times and self._kind.when:
             cells = self._times.cells(chunk)
             batch.values[self._kind.when.name], faults = self._times.read(
@@ -89,6 +98,8 @@ class TableReader:
         self._fill_from_options(batch, chunk)
         if not measures:
             locate(batch, self._projection, self._reading, partial(self._refuse_in, batch, chunk))
+            if self._is_register:
+                complete_rows(batch, chunk, self._plan, self._reading)
             yield self._complete(batch, chunk, np.ones(len(chunk.rows), bool))
         for match in measures:
             yield self._measured(batch, match, chunk)
@@ -99,18 +110,36 @@ class TableReader:
             return self._read_numbers(match, chunk)[0]
         if column.type == "geometry":
             values, faults = self._read_shapes(cells)
+        elif column.type == "date":
+            values, faults = self._read_days(match, cells)
         elif column.type == "year":
             values, faults = read_each(cells, read_year)
             values = values.astype(float)
             faults |= _out_of_range(values, column)
+            self._remarks.blanks(match.heading, cells, np.isnan(values), faults)
+            self._remarks.years(match.heading, cells)
         else:
             values, faults = read_each(cells, partial(read_word, column=column, guarded=self._table.guarded))
+        if column.name in ("area", "defence_line") and match.heading != column.name:
+            unknown = np.array([folded(value) in BLANK_WORDS for value in values], bool)
+            values[unknown] = None
+            self._remarks.blanks(match.heading, cells, unknown, faults)
         if column.type == "choice":
             for cell, value in {shown(cell): value for cell, value in zip(cells, values, strict=True) if value}.items():
                 if name_key(cell) != value:
                     self._reading.report.note(Message("“{word}” was read as {kind}.", {"word": cell, "kind": value}))
         self._refuse_all(faults, chunk, match.heading, cells)
         return values
+
+    def _read_days(self, match: Match, cells: Cells) -> tuple[np.ndarray, Faults]:
+        """The dates of the inspections that a register carries."""
+        days = dated(cells)
+        if any(day is not cell and day is not None for day, cell in zip(days, cells, strict=True)):
+            values = {"heading": shown(match.heading)}
+            self._reading.report.note(Message("Under “{heading}”, a year alone was taken as its 1 January.", values))
+        clock_us, faults = TimeReader(match.column, {"whole": match}, self._table, self._reading).read(days, [])
+        self._remarks.blanks(match.heading, cells, clock_us == NO_TIME, faults)
+        return clock_us, faults
 
     def _read_shapes(self, cells: Cells) -> tuple[np.ndarray, Faults]:
         shapes, faults = np.full(len(cells), None), {}
@@ -128,6 +157,8 @@ class TableReader:
         values = written if factor == 1 else np.round(np.clip(written, -1e200, 1e200) * factor, 10)
         reasons = {"gap": np.isnan(written)}
         reasons["gap"][list(faults)] = False
+        if not self._kind.measure:
+            self._remarks.blanks(match.heading, cells, reasons["gap"], faults)
         if column.missing_codes:
             reasons["missing_code"] = _is_code(written, values, column)
             if column.name == "hs_m" or column.quantity == "s":

@@ -61,6 +61,12 @@ _ORDERS = {"dmy": ("last", "middle", "first"), "mdy": ("last", "first", "middle"
 _ZEROED = str.maketrans("123456789", "0" * 9)
 _NOT_A_DATE = Message("This is not a date. Write it like 2024-04-01, or 2024-04-01 13:30 with a time.")
 
+_ROUGH_YEAR = re.compile(
+    r"(?P<before>c|ca|circa|about|around|approx|est|pre|before|prior to|post|after|early|mid|late|約|[~≈<>])?[-. ]*"
+    r"(?P<year>[12][0-9]{3})(?P<decade>(?<=0)(?:'?s|年代))?(?: ?(?:[-–/~〜]|to) ?(?P<until>[0-9]{4}|[0-9]{2}))?"
+    r"(?P<after> ?\?|年?(?:頃|ごろ|以前)| ?\(?(?:approx|est)\.?\)?)?"
+)
+
 
 @dataclass
 class Times:
@@ -190,11 +196,25 @@ def chance_unswapped(columns: Iterable[Cells]) -> float:
     return _SHARE_TO_THE_12TH**at_risk * (1 - _SHARE_TO_THE_12TH) ** len(left) if at_risk else 1
 
 
-def read_year(cell: Any) -> int | None:
-    """1988, 1988年, 昭和63年度 or S63, or the year of a whole date."""
-    text = folded(cell)
-    if text in BLANK_WORDS:
+def rough_year(cell: Any) -> int | None:
+    """c. 1960, 1960? and pre-1960 are taken as 1960; the 1960s as 1965; and 1958-1962 as its last year."""
+    rough = _ROUGH_YEAR.fullmatch(folded(cell))
+    if not rough or not any(rough.group("before", "decade", "until", "after")):
         return None
+    year = int(rough["year"])
+    if until := rough["until"]:
+        last = int(rough["year"][: 4 - len(until)] + until)
+        return last if last >= year and int(until) > 12 else None
+    return year + 5 if rough["decade"] else year
+
+
+def read_year(cell: Any) -> int | None:
+    """1988, 1988年, 昭和63年度 or S63, the year of a whole date, or a rough one. A year of 0 or 9999 is not known."""
+    text = folded(cell)
+    if text in BLANK_WORDS or re.fullmatch(r"(0+|-1|-?9{3,4})([.,]0+)?", text):
+        return None
+    if rough := rough_year(text):
+        return rough
     if western := re.fullmatch(r"([0-9]{1,4})(?:[.,]0+)?(?:年度?)?(?:[-/年][0-9]{1,2}月?)?", text):
         return int(western[1])
     if grouped := re.fullmatch(r"([12])[,. ]([0-9]{3})", text):

@@ -182,7 +182,8 @@ def _with_groups(headings: list[str], above: list[str], reading: Reading) -> lis
 def _is_translation(row: Row, columns: list[Match | None], reading: Reading) -> bool:
     """The header again in a second language: it names the same columns in the same places."""
     pairs = zip(columns, (recognise(plain(cell), reading) for cell in row), strict=False)
-    same = [above.column is below.column for above, below in pairs if above and below]
+    named = ({above.column.name, below.column.name} for above, below in pairs if above and below)
+    same = [len(names) == 1 or names == {"kind", "asset_type"} for names in named]
     return len(same) > 1 and all(same) and not _has_figures(row)
 
 

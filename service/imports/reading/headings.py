@@ -24,7 +24,7 @@ _HARMLESS = frozenset(
 _OPPOSITE = frozenset({"to", "toward", "towards", "going", "cartesian", "landward"})
 _NOT_TRANSECTS = frozenset(map(name_key, names.NOT_TRANSECTS.split("|")))
 _LONGEST = 200
-_CHOSEN = -1
+CHOSEN = -1
 
 
 @dataclass(frozen=True)
@@ -45,17 +45,17 @@ def recognise(heading: str, reading: Reading, place: int = 0) -> Match | None:
         return None
     target = chosen_target(heading, reading)
     if target is None:
-        known = _known(heading, reading.kind)
+        known = known_as(heading, reading.kind)
         return Match(place, heading, *known) if known else None
     name, _, unit = target.partition(":")
     column = reading.kind.column(name.strip())
     if column is None:
         return None
     if unit:
-        return Match(place, heading, column, _CHOSEN, (unit,))
+        return Match(place, heading, column, CHOSEN, (unit,))
     last_word = re.split(r"[\s_]", _BRACKETS.sub("", folded(heading)).strip())[1:][-1:]
     remarks = [*_BRACKETS.findall(folded(heading)), *(word for word in last_word if _is_remark(word, column))]
-    return Match(place, heading, column, _CHOSEN, tuple(remarks))
+    return Match(place, heading, column, CHOSEN, tuple(remarks))
 
 
 def chosen_target(heading: str, reading: Reading) -> str | None:
@@ -65,10 +65,17 @@ def chosen_target(heading: str, reading: Reading) -> str | None:
     return next((target for given, target in mapping.items() if folded(given) == folded(heading)), None)
 
 
-def match_columns(table: RawTable, reading: Reading) -> tuple[list[Match], list[tuple[Match, Match]]]:
-    """The surest heading for each column, and the pairs of headings that have an equal claim to one."""
+def guess_columns(table: RawTable, reading: Reading) -> list[Match]:
+    """Every heading that is recognised, but for those that are to be kept as the owner's own."""
     guesses = [match for place, heading in enumerate(table.headings) if (match := recognise(heading, reading, place))]
-    guesses = _with_minutes([_with_unit(match, table.units, reading) for match in guesses], reading.kind)
+    guesses = [_with_unit(match, table.units, reading) for match in guesses if match.column.type != "attributes"]
+    return _with_minutes(guesses, reading.kind)
+
+
+def match_columns(
+    table: RawTable, guesses: list[Match], reading: Reading
+) -> tuple[list[Match], list[tuple[Match, Match]]]:
+    """The surest heading for each column, and the pairs of headings that have an equal claim to one."""
     transects = _transects(table.headings, guesses, reading)
     best: dict[str, Match] = {}
     ties = []
@@ -129,7 +136,7 @@ def _index(kind: Kind) -> dict[str, tuple[Column, int]]:
 
 
 @lru_cache(maxsize=4096)
-def _known(heading: str, kind: Kind) -> tuple[Column, int, tuple[str, ...]] | None:
+def known_as(heading: str, kind: Kind) -> tuple[Column, int, tuple[str, ...]] | None:
     text, index = folded(heading), _index(kind)
     remarks, bare = tuple(_BRACKETS.findall(text)), _BRACKETS.sub(" ", text).strip()
     if name_key(bare) in index:
@@ -176,9 +183,7 @@ def _transects(headings: Sequence[str], guesses: list[Match], reading: Reading) 
     """In a table of shorelines with no transect column, every column that is nothing else is one transect."""
     position = reading.kind.column("position_m")
     named = {match.place: match for match in guesses}
-    if not position or any(
-        m.column.name == "transect" or (m.column is position and m.rank != _CHOSEN) for m in guesses
-    ):
+    if not position or any(m.column.name == "transect" or (m.column is position and m.rank != CHOSEN) for m in guesses):
         return []
     transects = []
     for place, heading in enumerate(headings):

@@ -1,7 +1,8 @@
 """The shapes that data takes on its way in: a raw table in chunks, then batches of typed columns."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,9 @@ CUT_SHORT = Message("The file stops partway through this row. Download it again,
 class Column:
     """One of our columns, and the other names it goes by, most trusted first.
 
-    `type` is id, text, choice, boolean, number, integer, year, date, time or geometry. A `part` is not stored
-    itself: it helps to make another column, as an hour helps to make a time.
+    `type` is id, text, choice, boolean, number, integer, year, date, time, geometry or attributes. A `part` is
+    not stored itself: it helps to make another column, as an hour helps to make a time. One that is `carried` belongs
+    to the inspection that a register's row may hold.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = False
     part: bool = False
+    carried: bool = False
     quantity: str | None = None
     low: float = -np.inf
     high: float = np.inf
@@ -55,13 +58,14 @@ class Kind:
 
     @property
     def own_columns(self) -> list[str]:
-        """The columns of a template. An export adds `station` and `held` where it needs them."""
-        return [column.name for column in self.columns if not column.part and column.name not in ("station", "held")]
+        """The columns of a template. An export adds `station`, `held` and the owner's columns where it needs them."""
+        own = (column.name for column in self.columns if not column.part and not column.carried)
+        return [name for name in own if name not in ("station", "held", "attributes")]
 
     @property
     def when(self) -> Column | None:
         """The column that dates each record."""
-        return next((column for column in self.columns if column.type in ("date", "time") and not column.part), None)
+        return next((c for c in self.columns if c.type in ("date", "time") and not c.part and not c.carried), None)
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ class Reading:
     options: ImportOptions
     report: Report
     folder: Path
+    ids_made: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass
@@ -115,6 +120,7 @@ class RawTable:
     crs: str | None = None
     grid_crs: str | None = None  # the system to take if none is stated and the coordinates are not degrees
     guarded: bool = False  # text may carry the apostrophe that stops a spreadsheet from running it
+    faults: tuple[Message, ...] = ()  # why it cannot be read as asked, should it be the table that is wanted
     published: bool = False  # an agency's file, which nobody should have to edit: bad values are counted, not refused
 
 
@@ -138,6 +144,11 @@ class Batch:
 
 class NotATable(InputError):
     """The file is sound but holds nothing of this kind, like a README among the tables of an archive."""
+
+
+def mended(table: RawTable, mend: Callable[[Chunk], Chunk], **traits: Any) -> RawTable:
+    """The table with each of its chunks passed through `mend`."""
+    return replace(table, chunks=lambda: map(mend, table.chunks()), **traits)
 
 
 def objects(items: Sequence[Any]) -> np.ndarray:

@@ -10,6 +10,7 @@ from service.imports import limits
 from service.imports.formats.base import UnreadableMap
 from service.imports.formats.registry import tables_in
 from service.imports.reading.batches import TableReader
+from service.imports.reading.choices import GIVEN
 from service.imports.reading.files import File, Unpacker
 from service.imports.reading.model import Batch, NotATable, Reading
 from service.imports.reading.plans import Plan, adopt, other_kind, plan_for
@@ -41,6 +42,8 @@ def read_files(files: Sequence[File], reading: Reading, progress: Callable[[floa
 
 
 def _check_mapping(reading: Reading) -> None:
+    if reading.options.make_ids and reading.kind.name != "assets":
+        reading.report.refuse(Problem(None, None, None, None, Message("Only assets can be given ids with --make-ids.")))
     for heading, target in reading.options.columns.items():
         if target and reading.kind.column(target.partition(":")[0].strip()) is None:
             values = {"target": target, "kind": reading.kind.name}
@@ -88,4 +91,6 @@ def _plans(members: list[File], reading: Reading) -> list[Plan]:
 
 def _is_of_kind(plan: Plan, reading: Reading) -> bool:
     from_options = {"station", "asset_id"} if reading.kind.column("transect") else {"station"}
-    return all(column.name in from_options for column in plan.missing) and not other_kind(plan, reading)
+    is_ours = not plan.table.headings or any(match.rank != GIVEN for match in plan.matches)
+    lacks = plan.table.faults or any(column.name not in from_options for column in plan.missing)
+    return is_ours and not lacks and not other_kind(plan, reading)

@@ -38,7 +38,7 @@ def with_titled_unit(match: Match, table: RawTable) -> Match:
         phrases += _FOR_MONEY.findall(title)
     elif re.search("hs_m|level|tide", column.name):
         phrases += _FOR_HEIGHTS.findall(title)
-    if column.required:
+    if column.required or (column.quantity == "m" and not column.missing_codes):
         phrases += _column_of_units(table)
     stated = sorted(
         {word for phrase in phrases for word in _words(phrase) if word in units and word not in ("in", "000")}

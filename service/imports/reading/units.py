@@ -68,10 +68,13 @@ _ENDINGS = (
 
 def quantity_of(column_name: str) -> str:
     """The key of `UNITS` for one of our numeric columns, whose name ends with its unit."""
-    return next((quantity for suffix, quantity in _ENDINGS.items() if column_name.endswith(suffix)), "ratio")
+    name = column_name.removesuffix("_per_m")
+    return next((quantity for suffix, quantity in _ENDINGS.items() if name.endswith(suffix)), "ratio")
 
 
 def without_unit(column_name: str) -> str:
+    if column_name.endswith("_per_m"):
+        return column_name
     return next((column_name.removesuffix(end) for end in _UNIT_ENDINGS if column_name.endswith(end)), column_name)
 
 

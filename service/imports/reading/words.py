@@ -14,6 +14,8 @@ from service.reports.writers import unguarded
 BLANK_WORDS = frozenset(
     {"", "-", "--", "---", "–", "—", "―", "ー", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "mm"}
     | {"missing", "unknown", "欠測", "不明", "なし", "***", "///"}
+    | {"never", "tbc", "tbd", "tba", "unk", "not known", "not available", "not applicable", "not recorded", "<null>"}
+    | {"no data", "not inspected", "not assessed", "未点検", "未実施", "未調査", "不詳"}
 )
 _YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "はい", "有", "有り", "あり", "○", "〇"})
 _NO = frozenset({"no", "n", "false", "f", "0", "0.0", "いいえ", "無", "無し", "なし", "×", "none"})

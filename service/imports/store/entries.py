@@ -1,4 +1,4 @@
-"""Rows of a register (assets, inspections, repairs, transects), and how they are merged into its table."""
+"""Rows of any kind but the long series, and how they are merged into its table."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,11 +12,11 @@ from sqlalchemy import Table, bindparam, select, update
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
+from service.database.base import is_among
 from service.database.connection import driver_connection
 from service.imports.reading.model import Batch, Kind, Reading
 from service.imports.reading.words import tidy
 from service.imports.report import SAMPLE_ROWS, Change, Problem, Report, shown
-from service.imports.store.spellings import is_among
 
 Key = tuple[Any, ...]
 
@@ -91,8 +91,8 @@ def clash(file: str, row: int, value: Any) -> Message:
 
 def find_stored(session: Session, table: Table, key: Sequence[str], entries: dict[Key, Entry], report: Report) -> None:
     """Pairs entries with their records, locked against other edits. Rows that repeat an archived one are dropped."""
-    asset_ids = {entry.values["asset_id"] for entry in entries.values()}
-    query = select(table).where(is_among(table.c.asset_id, asset_ids)).order_by(*table.primary_key)
+    owners = {identity[0] for identity in entries}
+    query = select(table).where(is_among(table.c[key[0]], owners)).order_by(*table.primary_key)
     withdrawn = []
     for record in session.execute(query.with_for_update(key_share=True)).mappings():
         identity = tuple(record[name] for name in key)
@@ -108,15 +108,15 @@ def find_stored(session: Session, table: Table, key: Sequence[str], entries: dic
 
 
 def merge(session: Session, table: Table, entries: dict[Key, Entry], report: Report) -> set[str]:
-    """Inserts and updates, counts them in the report, and returns the ids of the assets touched."""
+    """Inserts and updates, counts them in the report, and returns the first part of the key of each that it touched."""
     added = [entry.values for entry in entries.values() if entry.stored is None]
-    touched = {values["asset_id"] for values in added}
+    touched = {identity[0] for identity, entry in entries.items() if entry.stored is None}
     updates: dict[tuple[str, ...], list[dict[str, Any]]] = defaultdict(list)
     for identity, entry in entries.items():
         if entry.stored is None or not (changed := entry.changes()):
             continue
         updates[tuple(changed)].append(changed | {f"key_{c.name}": entry.stored[c.name] for c in table.primary_key})
-        touched.add(entry.values["asset_id"])
+        touched.add(identity[0])
         record = " ".join(str(part) for part in identity if part)
         room = SAMPLE_ROWS * 5 - len(report.changes)
         report.changes += [Change(record, name, entry.stored[name], new) for name, new in changed.items()][:room]

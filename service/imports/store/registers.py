@@ -1,8 +1,9 @@
-"""Stores assets, inspections, repairs and transects, each checked against what the database already holds."""
+"""Stores every kind of record but the long series, each checked against what the database already holds."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy import select
@@ -10,24 +11,26 @@ from sqlalchemy.orm import Session
 
 from engine.deterioration.scales import GradeScale
 from engine.messages import InputError, Message
-from service.assets.checks import asset_faults
+from service.assets.groupings import GROUPINGS
+from service.assets.inheritance import WITH_DEFAULTS, in_effect
 from service.assets.logbook import date_fault
-from service.assets.register import scale_of
-from service.assets.tables import Asset
-from service.fields import FIELDS
+from service.assets.register import scale_named
+from service.assets.tables import ASSETS, Asset
+from service.database.base import is_among
 from service.imports.reading.model import Batch, Reading
 from service.imports.reading.words import folded
 from service.imports.report import Report
-from service.imports.store.entries import Entry, entries_of, find_stored, merge, without_repeats
+from service.imports.store.assets import check_assets, check_groups, prepare_assets, prepare_groups, warn_of_archived
+from service.imports.store.entries import Entry, Key, entries_of, find_stored, merge, without_repeats
+from service.imports.store.grades import settle_scales, take_inspections
 from service.imports.store.spellings import (
     Spellings,
     asset_spellings,
-    is_among,
     not_a_beach,
-    station_names,
     transect_spellings,
     unknown_asset,
 )
+from service.inspections.recording import grades_off_scale
 from service.inspections.tables import Inspection
 from service.repairs.recording import ONLY_BEACHES_WIDEN
 from service.repairs.tables import Repair
@@ -35,7 +38,6 @@ from service.settings.model import Settings
 from service.settings.store import load_settings
 from service.shorelines.tables import Transect
 
-_WARNINGS_LISTED = 10
 Step = Callable[[Session, list[Entry], Settings, Report], None]
 
 
@@ -50,73 +52,66 @@ class Register:
 
 
 def store_register(session: Session, batches: Iterable[Batch], reading: Reading, may_change: bool) -> set[str]:
-    """Returns the ids of the assets touched. Writes nothing if the report holds an error."""
-    register, report, settings = REGISTERS[reading.kind.name], reading.report, load_settings(session)
+    """Returns the assets, types or areas touched. If the report then holds an error, the caller must roll back."""
+    kind, report, settings = reading.kind.name, reading.report, load_settings(session)
     rows = list(entries_of(batches, reading.kind))
-    for entry in rows:
-        entry.values |= {name: "" for name in register.key if entry.values.get(name) is None}
-    register.prepare(session, rows, settings, report)
-    entries = without_repeats(rows, register.key, reading)
-    find_stored(session, register.table, register.key, entries, report)
-    register.check(session, list(entries.values()), settings, report)
+    graded = take_inspections(rows, report) if kind == "assets" else []
+    entries = _checked(session, REGISTERS[kind], rows, reading, settings)
+    if kind == "assets":
+        settle_scales(session, graded, list(entries.values()), settings, report)
     for entry in () if may_change else entries.values():
         for name in entry.changes():
             report.refuse(
                 entry.problem(name, Message("This differs from the stored record, which only a manager may change."))
             )
-    return set() if report.errors else merge(session, register.table, entries, report)
+    moved = _moving_scale(entries, report) if kind in RESCALING else {}
+    # After an error, only those are written whose stored grades are still to be checked, so that all is told at once.
+    touched = merge(session, REGISTERS[kind].table, *((moved, Report(kind)) if report.errors else (entries, report)))
+    if moved:
+        _require_grades_on_scale(session, RESCALING[kind], moved, settings, report)
+    return touched | _store_carried(session, graded, reading, settings) if graded and not report.errors else touched
 
 
-def grades_off_scale(session: Session, scales: dict[str, str | None], settings: Settings) -> dict[str, str]:
-    """For each of these assets whose inspections would not fit the scale given for it, one such grade."""
-    graded = select(Inspection.asset_id, Inspection.grade).where(is_among(Inspection.asset_id, scales))
-    return {
-        asset_id: grade
-        for asset_id, grade in session.execute(graded.where(~Inspection.archived).distinct())
-        if (scale := settings.scales.get(scales[asset_id] or settings.grade_scale)) is None or grade not in scale.grades
-    }
+def _checked(
+    session: Session, register: Register, rows: list[Entry], reading: Reading, settings: Settings
+) -> dict[Key, Entry]:
+    for entry in rows:
+        entry.values |= {name: "" for name in register.key if entry.values.get(name) is None}
+    register.prepare(session, rows, settings, reading.report)
+    entries = without_repeats(rows, register.key, reading)
+    find_stored(session, register.table, register.key, entries, reading.report)
+    register.check(session, list(entries.values()), settings, reading.report)
+    return entries
 
 
-def _prepare_assets(session: Session, entries: list[Entry], settings: Settings, report: Report) -> None:
-    given = {entry.values["asset_id"] for entry in entries}
-    stored, stations = asset_spellings(session, given, report), Spellings(station_names(session), report)
-    scales = Spellings(settings.scales, report)
-    beaches = Spellings([*given, *session.scalars(select(Asset.asset_id).where(Asset.kind == "beach"))], report)
-    named = Counter(entry.values.get(name) for entry in entries for name in ("wave_station", "level_station"))
-    spelt = {name: stations.find_or_add(name) for name, _ in named.most_common() if name}
-    for values in (entry.values for entry in entries):
-        if (known := stored.find(values["asset_id"])) and known not in given:
-            values["asset_id"] = known
-        values |= {name: spelt[values[name]] for name in ("wave_station", "level_station") if values.get(name)}
-        for name, spellings in (("grade_scale", scales), ("beach", beaches)):
-            if values.get(name):
-                values[name] = spellings.find(values[name]) or values[name]
-        if values.get("currency"):
-            values["currency"] = values["currency"].upper()
+def _store_carried(session: Session, graded: list[Entry], reading: Reading, settings: Settings) -> set[str]:
+    """A register's inspections. They are counted apart from its assets."""
+    whole = reading.report
+    own = Report("inspections", notes=whole.notes, warnings=whole.warnings, errors=whole.errors, changes=whole.changes)
+    entries = _checked(session, REGISTERS["inspections"], graded, replace(reading, report=own), settings)
+    touched = set() if own.errors else merge(session, REGISTERS["inspections"].table, entries, own)
+    whole.inspections = own.added + own.changed
+    counts = {"added": own.added, "changed": own.changed, "unchanged": own.unchanged + own.skipped}
+    whole.note(Message("Its inspections: {added:,} new, {changed:,} changed, {unchanged:,} already stored.", counts))
+    return touched
 
 
-def _check_assets(session: Session, entries: list[Entry], settings: Settings, report: Report) -> None:
-    for entry in entries:
-        if entry.stored is None or entry.changes():
-            record = {name: entry.stored[name] for name in FIELDS} | entry.values if entry.stored else entry.values
-            given = {name: value for name, value in record.items() if value is not None}
-            for name, cause in asset_faults(given, settings).items():
-                report.refuse(entry.problem(name, cause))
-    rescaled = {
-        e.values["asset_id"]: e for e in entries if e.stored and e.get("grade_scale") != e.stored["grade_scale"]
-    }
-    misfits = grades_off_scale(session, {key: entry.get("grade_scale") for key, entry in rescaled.items()}, settings)
-    for asset_id, grade in misfits.items():
-        cause = Message("The asset has an inspection with grade “{grade}”, which this scale lacks.", {"grade": grade})
-        report.refuse(rescaled[asset_id].problem("grade_scale", cause))
-    _warn_of_archived([entry.values["asset_id"] for entry in entries if entry.get("archived")], report)
+def _moving_scale(entries: dict[Key, Entry], report: Report) -> dict[Key, Entry]:
+    """The sound rows that may give an asset another grade scale."""
+    faulty, moving = {(problem.file, problem.row) for problem in report.errors}, {"grade_scale", "asset_type", "area"}
+    sound = ((identity, entry) for identity, entry in entries.items() if (entry.file, entry.row) not in faulty)
+    return {key: entry for key, entry in sound if moving & entry.values.keys() and moving & entry.changes().keys()}
 
 
-def _warn_of_archived(archived: list[str], report: Report) -> None:
-    if archived:
-        report.warn(
-            Message("These assets are archived, and stay so: {assets}.", {"assets": archived[:_WARNINGS_LISTED]})
+def _require_grades_on_scale(
+    session: Session, key: str, moved: dict[Key, Entry], settings: Settings, report: Report
+) -> None:
+    for stray in grades_off_scale(session, is_among(ASSETS.c[key], (name for (name,) in moved)), settings):
+        cause = Message(
+            "The asset has an inspection with grade “{grade}”, which this scale lacks.", {"grade": stray.grade}
         )
+        named = cause if key == "asset_id" else Message("{field}: {fault}", {"field": stray.asset_id, "fault": cause})
+        report.refuse(moved[(getattr(stray, key),)].problem("grade_scale", named))
 
 
 def _find_assets(session: Session, entries: list[Entry], report: Report) -> dict[str, Any]:
@@ -131,8 +126,9 @@ def _find_assets(session: Session, entries: list[Entry], report: Report) -> dict
             report.refuse(entry.problem("asset_id", unknown_asset(entry.values["asset_id"])))
     entries[:] = known
     wanted = is_among(Asset.asset_id, {entry.values["asset_id"] for entry in entries})
-    assets = session.execute(select(Asset.asset_id, Asset.kind, Asset.grade_scale, Asset.archived).where(wanted)).all()
-    _warn_of_archived([asset.asset_id for asset in assets if asset.archived], report)
+    columns = select(Asset.asset_id, Asset.kind, in_effect("grade_scale").label("grade_scale"), Asset.archived)
+    assets = session.execute(columns.select_from(WITH_DEFAULTS).where(wanted)).all()
+    warn_of_archived([asset.asset_id for asset in assets if asset.archived], report)
     return {asset.asset_id: asset for asset in assets}
 
 
@@ -142,7 +138,8 @@ def _prepare_inspections(session: Session, entries: list[Entry], settings: Setti
     for entry in entries:
         asset = assets[entry.values["asset_id"]]
         try:
-            scale = scales.get(asset.grade_scale or settings.grade_scale) or scale_of(asset, settings)
+            name = asset.grade_scale or settings.grade_scale
+            scale = scales.get(name) or scale_named(name, asset.asset_id, settings)
             if entry.values["grade"] not in scale.grades:
                 entry.values["grade"] = _respelt(entry.values["grade"], scale, report)
         except InputError as error:
@@ -209,8 +206,10 @@ def _check_transects(_session: Session, entries: list[Entry], _settings: Setting
             report.refuse(entry.problem("sea_longitude", Message("The two ends of the transect are the same point.")))
 
 
+RESCALING = {"assets": "asset_id", "types": "asset_type", "areas": "area"}
+"""The kinds that can give an asset another grade scale, and the column of the register that their key is."""
 REGISTERS = {
-    "assets": Register(Asset.__table__, ("asset_id",), _prepare_assets, _check_assets),
+    "assets": Register(ASSETS, ("asset_id",), prepare_assets, check_assets),
     "inspections": Register(
         Inspection.__table__,
         ("asset_id", "inspected_on", "element"),
@@ -221,4 +220,8 @@ REGISTERS = {
         Repair.__table__, ("asset_id", "completed_on", "action"), _prepare_repairs, _dated_by("completed_on")
     ),
     "transects": Register(Transect.__table__, ("asset_id", "transect"), _prepare_transects, _check_transects),
+    **{
+        name: Register(by.table, (by.key,), partial(prepare_groups, by), partial(check_groups, by))
+        for name, by in GROUPINGS.items()
+    },
 }

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ARRAY, ColumnElement, Text, any_, literal, select, union
+from sqlalchemy import select, union
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
-from service.assets.tables import Asset
+from service.assets.tables import AREAS, ASSETS, TYPES, Asset
+from service.database.base import is_among
 from service.imports.reading.words import folded
 from service.imports.report import Report
 from service.shorelines.tables import Transect
@@ -60,14 +61,10 @@ def asset_spellings(session: Session, names: set[str], report: Report) -> Spelli
 
 
 def station_names(session: Session) -> list[str]:
-    """Stations with records, and those that assets name in advance."""
-    named: Any = union(select(Station.station_id), select(Asset.wave_station), select(Asset.level_station))
+    """Stations with records, and those that assets, areas or types name in advance."""
+    columns = (table.c[name] for table in (ASSETS, AREAS, TYPES) for name in ("wave_station", "level_station"))
+    named: Any = union(select(Station.station_id), *map(select, columns))
     return sorted(filter(None, session.scalars(named)))
-
-
-def is_among(column: Any, names: Iterable[str]) -> ColumnElement[bool]:
-    """Like IN, with one parameter however many names there are."""
-    return column == any_(literal(list(names), ARRAY(Text)))
 
 
 def unknown_asset(asset_id: str) -> Message:

@@ -82,18 +82,39 @@ Shoreward.enhance("[data-records] table", (table) => {
   const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
   for (const cell of table.querySelectorAll("td")) {
     cell.dataset.label = headings[cell.cellIndex];
-    cell.classList.toggle("blank", ["", "–"].includes(cell.textContent.trim()));
+    cell.classList.toggle("blank", ["", "–"].includes(cell.textContent.trim()) && !cell.querySelector("input"));
   }
 });
 
 // data-shown-when="kind=seawall caisson": shown, and sent with the form, only while that control has one of those values.
+// A bar parts alternatives, and a space before the first value admits a blank.
 Shoreward.enhance("[data-shown-when]", (part) => {
-  const [name, values] = part.dataset.shownWhen.split("=");
+  const conditions = part.dataset.shownWhen.split("|").map((condition) => condition.split("="));
   const form = part.closest("form");
   const update = () => {
-    part.hidden = !values.split(" ").includes(form.elements[name].value);
-    for (const control of part.querySelectorAll("input, select, textarea")) control.disabled = !!control.closest("[hidden]");
+    part.hidden = !conditions.some(([name, values]) => values.split(" ").includes(form.elements[name].value));
+    for (const control of part.querySelectorAll("input, select, textarea")) control.disabled = !!control.closest("[data-shown-when][hidden]");
   };
   form.addEventListener("change", update);
+  update();
+});
+
+// data-clears="kind": a change here empties that control, whose value follows from this one.
+Shoreward.enhance("[data-clears]", (control) => {
+  control.addEventListener("change", () => (control.form.elements[control.dataset.clears].value = ""));
+});
+
+// A form that acts on the ticked rows of a list. It is shown while any is ticked.
+Shoreward.enhance("form[data-ticked]", (form) => {
+  const boxes = [...document.querySelectorAll(`[name=ticked][form=${form.id}]`)];
+  const all = document.querySelector(`[data-ticks=${form.id}]`);
+  const update = () => {
+    const count = boxes.filter((box) => box.checked).length;
+    form.hidden = !count;
+    form.querySelector("[data-count]").textContent = count.toLocaleString(Shoreward.language);
+    Object.assign(all, { checked: count > 0 && count === boxes.length, indeterminate: count > 0 && count < boxes.length });
+  };
+  all.addEventListener("change", () => (boxes.forEach((box) => (box.checked = all.checked)), update()));
+  for (const box of boxes) box.addEventListener("change", update);
   update();
 });

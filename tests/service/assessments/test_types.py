@@ -5,12 +5,15 @@ from typing import get_type_hints
 from engine.assessment import Assessment
 from service.assessments.records import Record
 from service.assessments.results import Published
+from service.assets.inheritance import provenance
 from service.assets.tables import ASSETS
+from service.waves.nearest import Stations
 
 
 def test_a_record_declares_its_columns_as_the_table_has_them():
     declared = get_type_hints(Record)
-    for name in declared.keys() - {"inspections", "repairs", "flume_repair_cost"}:
+    derived = {column.name for column in (*provenance(), *Stations((), (), 0).columns)} - set(ASSETS.c.keys())
+    for name in declared.keys() - {"inspections", "repairs", "flume_repair_cost"} - derived:
         kind = ASSETS.c[name].type.python_type
         assert declared[name] == (kind | None if ASSETS.c[name].nullable else kind), name
 

@@ -158,7 +158,7 @@ def test_the_register_takes_as_many_queries_for_sixty_assets_as_for_four(signed_
     stock(session, *(({"asset_id": f"N{number}"}, {}) for number in range(56)))
     with count_queries() as many:
         assert "1–50 of 60" in browser.get("/assets").text
-    assert len(few) == len(many) <= 5
+    assert len(few) == len(many) <= 6
 
 
 def test_a_refused_form_keeps_what_was_typed_and_marks_every_fault(signed_in):

@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 
@@ -95,3 +96,18 @@ def test_a_database_from_a_newer_release_is_refused(session, shoreward):
 def test_an_unusable_database_is_explained(shoreward, monkeypatch, url, words):
     monkeypatch.setenv("SHOREWARD_DATABASE_URL", url)
     assert words in shoreward("settings", "list", exit_code=1).output
+
+
+def test_outlines_stored_before_lengths_were_measured_are_given_one(databases):
+    engine = create_engine(databases.url(databases.create("template0")).replace("postgresql:", "postgresql+psycopg:"))
+    line = json.dumps({"type": "LineString", "coordinates": [[0, 0], [0.001, 0]]})
+    with engine.begin() as connection:
+        upgrade(connection, "0001")
+        add = "INSERT INTO assets (asset_id, kind, length_m, geometry) VALUES (:id, 'seawall', :length, :line ::jsonb)"
+        connection.execute(
+            text(add), [{"id": "A", "length": None, "line": line}, {"id": "B", "length": 5, "line": line}]
+        )
+        upgrade(connection)
+        lengths = connection.execute(text("SELECT length_m, version FROM assets ORDER BY asset_id")).all()
+    engine.dispose()
+    assert lengths == [(111.3, 1), (5, 1)]  # a thousandth of a degree of the equator

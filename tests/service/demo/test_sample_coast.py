@@ -16,8 +16,8 @@ def test_the_sample_coast_tells_its_story(session, tmp_path):
     first_password = prepare_demo(tmp_path, "demo")
     found = list(iter_assessments(session))
     assert {flag["code"] for asset in found for flag in asset["flags"]} == {*REPAIR_FLAGS, *WARNING_FLAGS}
-    assert {asset["kind"] for asset in found if asset["needs_repair"]} == set(KINDS)
-    assert {asset["kind"] for asset in found if not asset["flags"]} == set(KINDS)
+    assert {asset["kind"] for asset in found if asset["needs_repair"]} == set(KINDS) - {"other"}
+    assert {asset["kind"] for asset in found if not asset["flags"]} == set(KINDS) - {"other"}
     assert all(name.endswith("(made up)") for name in session.scalars(select(Asset.name)))
     run_queued_jobs()
     assert [programme.status for programme in session.scalars(select(Programme))] == ["succeeded"] * 2

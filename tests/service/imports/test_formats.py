@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import date
 
 import netCDF4
 import pytest
@@ -138,15 +139,20 @@ def test_aims_gives_assets_inspections_and_repairs():
     assert (wall.pop("longitude"), wall.pop("latitude")) == pytest.approx((1.7168, 52.658), abs=2e-4)
     assert wall == {
         "asset_id": "0123",
-        "kind": "seawall",
+        "asset_type": "Wall",
         "name": "Quay wall",
         "length_m": 120.5,
         "bed_level_m": -1.2,
         "crest_level_m": 5.4,
         "built_year": 1975,
         "grade_scale": "1-5",
+        "grade": "3",
+        "inspected_on": date(2021, 3, 4),
+        "attributes": {"target_condition": "2", "year_last_refurbished": "2005"},
     }
-    assert bank == {"asset_id": "124", "kind": "seawall", "length_m": 80, "grade_scale": "1-5"}
+    bank.pop("attributes", None)
+    assert bank.pop("inspected_on") == date(2021, 3, 5)
+    assert bank == {"asset_id": "124", "asset_type": "Embankment", "length_m": 80, "grade_scale": "1-5"}
     assert report.skipped_by_reason == {"other_asset_type": 1}
     assert records("inspections", AIMS) == [{"asset_id": "0123", "inspected_on": "2021-03-04", "grade": "3"}]
     assert records("repairs", AIMS) == [{"asset_id": "0123", "completed_on": "2005-01-01", "action": "refurbished"}]

@@ -22,8 +22,8 @@ def test_command_line(database, shoreward, tmp_path):
     path = written(tmp_path / "assets.csv", ASSETS)
     assert "Dry run, nothing stored: 1 added" in shoreward("import", "assets", path, "--dry-run").stdout
     assert json.loads(shoreward("import", "assets", "-", "--json", input=ASSETS).stdout)["added"] == 1
-    refused = shoreward("import", "assets", written(tmp_path / "bad.csv", ASSETS + "X,pier\n"), exit_code=1)
-    assert "bad.csv, row 3, column kind, value “pier”: Choose from" in refused.stderr
+    refused = shoreward("import", "assets", written(tmp_path / "bad.csv", ASSETS + ",beach\n"), exit_code=1)
+    assert "bad.csv, row 3, column asset_id: A value is needed" in refused.stderr
     for arguments in ([tmp_path / "bad.csv"], [path, "--timezone", "Mars"]):
         assert (
             json.loads(shoreward("import", "assets", *arguments, "--json", exit_code=1).stdout)["status"] == "refused"
@@ -62,10 +62,12 @@ def test_api_takes_a_form_a_raw_body_or_rows(api):
 
 def test_api_lists_every_error(api):
     client = api("manager")
-    answer = client.post("/api/v1/imports/assets", json=[{"asset_id": "A", "kind": "pier", "length_m": True}, 5])
+    answer = client.post(
+        "/api/v1/imports/assets", json=[{"asset_id": "A", "kind": "beach", "built_year": "old", "length_m": True}, 5]
+    )
     assert (answer.status_code, answer.mimetype) == (422, "application/problem+json")
     assert [(e["row"], e["column"], e["value"]) for e in answer.json["errors"]] == [
-        (1, "kind", "pier"),
+        (1, "built_year", "old"),
         (1, "length_m", "true"),
         (2, None, None),
     ]

@@ -125,8 +125,8 @@ def test_headings_repeated_under_groups():
 
 def test_ditto_marks_and_levels_on_tokyo_peil():
     table = "施設番号,種別,管理者,天端高\nA,護岸,港湾課,T.P.+5.5m\nB,〃,同上,〃\n"
-    assert {(r["kind"], r["owner"], r["crest_level_m"]) for r in records("assets", table)} == {
-        ("seawall", "港湾課", 5.5)
+    assert {(r["asset_type"], r["owner"], r["crest_level_m"]) for r in records("assets", table)} == {
+        ("護岸", "港湾課", 5.5)
     }
     assert "not a number" in refusal("assets", table.replace("T.P.", "D.L."))
 

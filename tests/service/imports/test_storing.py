@@ -19,6 +19,7 @@ from service.imports.kinds import KINDS
 from service.imports.report import ImportRefused
 from service.imports.undoing import undo_import
 from service.inspections.tables import Inspection
+from service.settings.store import change_settings
 from service.waves.series import Decision, review_record
 from service.waves.tables import Station, WaveRecord
 from tests.service.imports.helpers import NDBC, hourly, said, store
@@ -140,6 +141,7 @@ def test_spellings_of_ids_and_grades(coast):
         ("E", "3", "Toe"),
     ]
     assert "d is best and a is worst" in said(report)
+    change_settings(coast, {"station_distance_km": 0})
     coast.execute(text("DELETE FROM pending_assessments"))
     store(coast, "waves", hourly([1]), station="Buoy")
     assert (is_pending(coast, "W"), is_pending(coast, "E")) == (True, False)

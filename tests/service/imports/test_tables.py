@@ -114,7 +114,9 @@ def test_tables_set_with_spaces_read_back(heights, gap):
 
 
 def test_legacy_encodings():
-    assert records("assets", JAPANESE.encode("cp932")) == [{"asset_id": "001", "kind": "seawall", "name": "東浜護岸①"}]
+    assert records("assets", JAPANESE.encode("cp932")) == [
+        {"asset_id": "001", "asset_type": "護岸", "name": "東浜護岸①"}
+    ]
     assert column("name", "assets", WESTERN.encode("cp1252")) == ["St John’s Façade – Môle"]
     for name, encoding in [("John’s", "cp1252"), ("l’école", "cp1252"), ("1月25日", "cp932"), ("A護岸", "cp932")]:
         assert column("name", "assets", f"asset_id,kind,name\n1,beach,{name}\n".encode(encoding)) == [name]
@@ -135,7 +137,7 @@ def test_one_stray_byte_does_not_turn_utf8_into_mojibake():
 def test_every_error_has_its_row_column_value_and_cause():
     _, report = read("assets", "Register\n\nasset_id,kind,length_m\nA,pier,x\n,beach,-1\nC,beach,1,5\n")
     found = sorted((problem.row, problem.column or "", problem.value or "") for problem in report.errors)
-    assert found == [(4, "kind", "pier"), (4, "length_m", "x"), (5, "asset_id", ""), (5, "length_m", "-1"), (6, "", "")]
+    assert found == [(4, "length_m", "x"), (5, "asset_id", ""), (5, "length_m", "-1"), (6, "", "")]
 
 
 def test_an_unclosed_quote_cannot_swallow_rows():
@@ -160,7 +162,7 @@ def test_no_row_of_data_is_taken_for_a_title_a_header_or_units():
 @pytest.mark.parametrize("lower", [",,緯度,経度,,", ",,緯度,経度,延長,天端高"])
 def test_a_header_in_two_tiers(lower):
     (found,) = records("assets", f"施設番号,種別,位置,,諸元,\n{lower}\nA,護岸,35,139,100,5\n")
-    assert (found["asset_id"], found["kind"], found["longitude"]) == ("A", "seawall", 139)
+    assert (found["asset_id"], found["asset_type"], found["longitude"]) == ("A", "護岸", 139)
 
 
 def test_unknown_columns_are_reported_and_can_be_mapped():

@@ -11,6 +11,7 @@ from engine.beaches import BeachAssumptions, Transect
 from service.assets.tables import Asset
 from service.repairs.tables import Repair
 from service.reports.writers import unguarded
+from service.settings.store import change_settings
 from service.shorelines.cases import beach_cases, survey_digests
 from tests.engine.beaches.helpers import START
 from tests.service.shorelines.helpers import BEACH, MARKUP, PATH, made_up_beach, moment, store_beach
@@ -144,6 +145,7 @@ def test_the_page_opens_on_the_worst_transect_and_shows_markup_as_text(signed_in
 
 
 def test_the_page_of_an_unsurveyed_beach_says_what_it_needs(session, signed_in, stored):
+    change_settings(session, {"station_distance_km": 0})
     store_beach(session, "bare")
     store_beach(session, "waves", [Transect(name="A")], wave_station="buoy", allowed_retreat_m=200)
     bare, waves = (signed_in("viewer").get(f"/beaches/{name}").text for name in ("bare", "waves"))

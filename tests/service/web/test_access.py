@@ -10,6 +10,7 @@ from service.web.access import declared_access
 
 PUBLIC = {
     "/sign-in",
+    "/first-user",
     "/language/<code>",
     "/api/docs",
     "/api/v1/openapi.json",

@@ -1,0 +1,1 @@
+"""Changes to many assets or flags at once, each with a way back."""

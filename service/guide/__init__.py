@@ -1,0 +1,1 @@
+"""The set-up guide: from an empty installation to a first programme."""
