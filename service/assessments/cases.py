@@ -140,9 +140,10 @@ class Assessor:
 
     def _exchange(self, record: Record, remarks: Remarks) -> Callable[[str, float | None], float | None]:
         """Turns the amount in a column into the installation's currency, from that of the row that gave it."""
-        own = self._rate(record["currency"], remarks)
-        if own is not None and record["flume_repair_cost"] is not None:
+        if record["flume_repair_cost"] is not None and self._rate(record["currency"], remarks) is not None:
             remarks.basis += (_BY_FLUME,)
+        if record["replacement_cost_per_m"] is not None and record["replacement_cost"] is None:
+            remarks.warnings += (Message("It has a price per metre, but no length to multiply it by: give length_m."),)
         givers: dict[str, str | None] = {}
         if record["currency"]:  # or else none of the three has one
             givers = dict.fromkeys(record["from_area"].split(), record["area_currency"])
@@ -151,7 +152,7 @@ class Assessor:
         def exchanged(name: str, amount: float | None) -> float | None:
             if amount is None:
                 return None
-            rate = self._rate(givers[name], remarks) if name in givers else own
+            rate = self._rate(givers.get(name, record["currency"]), remarks)
             return None if rate is None else rate * amount
 
         return exchanged

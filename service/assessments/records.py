@@ -54,6 +54,7 @@ class Record(TypedDict):
     life_sd_years: float | None
     inspection_interval_years: float | None
     replacement_cost: float | None
+    replacement_cost_per_m: float | None
     failure_loss: float | None
     inspection_cost: float | None
     repair_cost: float | None

@@ -1,7 +1,8 @@
 """The catalogue: what Shoreward knows of each sort of defence before an owner says more. It holds no prices.
 
 Years to grades 2 to 5 are the Environment Agency's (SC060078, medium wear and upkeep), at second hand. Roughness is
-EurOtop's for two layers of rock, and permeability Van der Meer's for an impermeable core. The slopes are assumptions.
+EurOtop's for two layers of rock, and permeability Van der Meer's for an impermeable core. The slopes, and that
+roughness for other armour, are assumptions.
 """
 
 from collections.abc import Mapping
@@ -40,6 +41,11 @@ CATALOGUE = {
         Message("Rock revetment"),
         "seawall",
         {"front_slope_cot": 2.0, "roughness_factor": 0.55, "armoured": True, "unit": "rock", "permeability": 0.1},
+    ),
+    "block_revetment": Standard(
+        Message("Revetment of armour units"),
+        "seawall",
+        {"front_slope_cot": 1.5, "roughness_factor": 0.55, "armoured": True},
     ),
     "rock_breakwater": Standard(Message("Rock breakwater"), "armour", {"front_slope_cot": 2.0, "unit": "rock"}),
     "armour_mound": Standard(Message("Mound of armour units"), "armour"),

@@ -13,6 +13,7 @@ from service.repairs.tables import MAX_ADDED_WIDTH_M
 
 _LONG_CODES = (999, 999.9, 9999, 9999.9, 99999, 32767, 32768)
 _CODES = (99, 99.9, 99.99, *_LONG_CODES)
+_NO_LEVEL = (9999, 99999)
 _ASSET_IDS = (
     "asset_id",
     "asset_type",
@@ -58,6 +59,7 @@ def _from_register(
         low=field.low,
         high=field.high,
         max_length=int(field.high),
+        missing_codes=_NO_LEVEL if field.low < 0 and field.unit == "m" else (),
         choices=spellings if field.name == "kind" else {},
     )
 
@@ -90,12 +92,12 @@ _ASSETS = (
     *map(_from_register, FIELDS.values()),
     *_grid("", names.ASSETS, Message("Easting"), Message("Northing")),
     _column("material", "text", Message("Material"), names.ASSETS, part=True, max_length=_NOTES_LENGTH),
-    _column("grade", "text", Message("Grade at the last inspection"), names.ASSETS, carried=True),
+    _column("grade", "text", Message("Grade at the last inspection"), names.ASSETS, carried=True, pattern=names.GRADED),
     _column("inspected_on", "date", Message("Date of the last inspection"), names.ASSETS, carried=True),
     _column("inspector", "text", Message("Inspector"), names.ASSETS, carried=True, max_length=500),
 )
-_TYPES = tuple(_from_register(field, required=("asset_type",)) for field in TYPE_FIELDS.values())
-_AREAS = tuple(_from_register(field, required=("area",)) for field in AREA_FIELDS.values())
+_TYPES = tuple(_from_register(field, names.DEFAULTS, ("asset_type",)) for field in TYPE_FIELDS.values())
+_AREAS = tuple(_from_register(field, names.DEFAULTS, ("area",)) for field in AREA_FIELDS.values())
 _INSPECTIONS = (
     _from_register(FIELDS["asset_id"], names.INSPECTIONS),
     _column("inspected_on", "date", Message("Inspected on"), names.INSPECTIONS, required=True),

@@ -13,7 +13,8 @@ NOTES = "note|comments|comment|remarks|remark|備考|メモ|摘要|注記|所見
 ASSETS = {
     "asset_id": ASSET_ID + "|id|ref|reference|整理番号|番号|structure number|struct id|struc id|str id|defence id|"
     "defense id|segment id|feature id|unique id|uid|osm id|global id",
-    "name": "asset name|structure name|施設名|施設名称|名称|名前|構造物名|資産名|asset description|defence name",
+    "name": "asset name|structure name|施設名|施設名称|名称|名前|構造物名|資産名|asset description|defence name|"
+    "segment name",
     "kind": "asset kind",
     "asset_type": "structure type|種別|種類|施設種別|施設種類|施設の種類|構造形式|施設区分|工種|asset sub type|"
     "sub type|struc type|struct type|str type|defence type|defense type|primary type|feature type|"
@@ -24,7 +25,7 @@ ASSETS = {
     "local authority|地区|地区名|地区海岸|地区海岸名|海岸名|区域|市町村|市町村名",
     "defence_line": "defense line|frontage|防護ライン|防護線",
     "grade": "condition grade|condition|current condition|overall condition|condition rating|condition score|"
-    "asset condition|cond|rating|劣化度|健全度|変状ランク|性能低下度|判定|判定結果",
+    "asset condition|primary condition|inspection rating|cond|rating|劣化度|健全度|変状ランク|性能低下度|判定|判定結果",
     "inspected_on": "last inspected|last inspection date|last inspection|date last inspected|date of last inspection|"
     "inspection date|date inspected|date of inspection|inspected|condition date|last survey date|survey date|insp date|"
     "last insp|最終点検日|最新点検日|前回点検日|点検日|点検年月日|点検実施日|調査日|調査年月日",
@@ -32,12 +33,13 @@ ASSETS = {
     "latitude": "lat|緯度",
     "longitude": "lon|long|lng|経度",
     "geometry": "wkt|geom|the geom|wkt geom",
-    "easting": "eastings|x|東距",
-    "northing": "northings|y|北距",
+    "easting": "eastings|x|東距|nztm e|nztm x|mga e|x coord",
+    "northing": "northings|y|北距|nztm n|nztm y|mga n|y coord",
     "length_m": "asset length|延長|施設延長|長さ|structure length",
     "built_year": "built|construction year|year of construction|year constructed|constructed|date built|"
     "建設年|建設年度|建設年次|竣工年|竣工年度|完成年|完成年度|築造年|設置年|yr constructed|yr built|"
-    "build year|construction date|date constructed|year installed|install year|install date|installation date",
+    "build year|construction date|date constructed|year installed|install year|install date|installation date|"
+    "construction end year|start date",
     "owner": "asset owner|管理者|所有者",
     "notes": NOTES + "|description",
     "wave_station": "buoy|station|波浪観測点|波浪観測所|波浪観測地点|観測点|観測所",
@@ -66,7 +68,7 @@ ASSETS = {
     "grade_scale": "評価基準|判定基準",
     "mean_life_years": "平均寿命|耐用年数",
     "inspection_interval_years": "点検間隔",
-    "replacement_cost": "replacement value|更新費|更新費用|再調達価格|再建設費",
+    "replacement_cost": "replacement value|更新費|更新費用|再調達価格|再建設費|current replacement cost|crc",
     "replacement_cost_per_m": "replacement cost per m|cost per m|cost per metre|price per m|price per metre|更新単価",
     "failure_loss_per_m": "loss per m|loss per metre|被害単価",
     "failure_loss": "被害額|損失額|想定被害額",
@@ -76,6 +78,8 @@ ASSETS = {
     "currency": "通貨",
     "discount_rate": "割引率",
 }
+DEFAULTS = ASSETS | {"target_probability": "target"}
+GRADED = r"condition[ _]+(?:[0-9(]|grade [0-9]).*"
 ASSET_KINDS = {
     "seawall": "seawalls|wall|revetment|dike|dyke|sea dike|embankment|bulkhead|護岸|堤防|海岸堤防|防潮堤|胸壁|海岸護岸",
     "caisson": "caissons|caisson breakwater|composite breakwater|vertical breakwater|breakwater|"

@@ -73,6 +73,12 @@ def import_files(
         order = {file.name: place for place, file in enumerate(report.files)}
         report.errors.sort(key=lambda problem: (order.get(problem.file or "", -1), problem.row or 0))
         report.status = "refused"
+        if kind == "assets" and any(problem.value and problem.column for problem in report.errors):
+            report.warn(
+                Message(
+                    "A word that cannot be read can be given a meaning, or none, with --value 'COLUMN:THEIRS=OURS'."
+                )
+            )
         raise ImportRefused(report)
     return report
 

@@ -48,6 +48,15 @@ _REWORDED = {
     "grade_scale=5-1": Message(
         "“{heading}” has the grades {grades}, and does not say which end is best. Choose that under “Grade scale”."
     ),
+    "grade_scale={scale}": Message(
+        "“{heading}” suggests the scale {scale}, but assets that have another keep theirs ({count:,}). To change them, "
+        "choose it under “Grade scale”."
+    ),
+    "currency={stated}": Message(
+        "“{heading}” is in {stated}, but its amounts are taken as {currency} unless a row has a currency. Change the "
+        "setting, or give the currency under “One value for every row”."
+    ),
+    "THEIRS=OURS": Message("A word that cannot be read can be given a meaning, or none, under “What a word means”."),
     "inspected_on=DATE": Message(
         "“{heading}” gave no inspections, as no column dates them. Give their date under “One value for every row”."
     ),

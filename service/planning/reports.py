@@ -59,6 +59,8 @@ def total_labels(last_year: int) -> list[Message]:
 def findings(programme: Programme) -> list[Message]:
     """What the figures say, in sentences."""
     result = _result(programme)
+    if result["omissions"]["without_costs"] + result["omissions"]["not_assessed"] >= result["assets"]:
+        return [Message("Nothing could be planned: no asset has both a price and a known condition or storm risk.")]
     best, rival = totals(programme), totals(programme, "worst_first")
     terms = {"currency": programme.currency, "year": programme.years[-1]}
     if best["saving"] > 0:

@@ -26,10 +26,12 @@ _Currency = Annotated[str, Field(pattern=_CURRENCY)]
 _Name = Annotated[str, Field(min_length=1, max_length=50, pattern=r"^[^\x00-\x1f]+$")]
 _ByGrade = Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], Field(min_length=2, max_length=12)]
 
-_RUNS = [[str(n) for n in range(low, high + 1)] for low, high in ((1, 3), (1, 4), (1, 5), (0, 5), (1, 10), (0, 10))]
+_RUNS = [
+    [str(n) for n in range(low, high + 1)] for low, high in ((1, 3), (1, 4), (1, 5), (1, 6), (0, 5), (1, 10), (0, 10))
+]
 _RANGES = {
     f"{grades[0]}-{grades[-1]}": GradeScale(f"{grades[0]}-{grades[-1]}", tuple(grades))
-    for run in (*_RUNS, list("ABCD"), list("ABCDE"))
+    for run in (*_RUNS, list("ABCD"), list("ABCDE"), list("ABCDEF"), ["I", "II", "III", "IV"])
     for grades in (run, run[::-1])
     if grades != list("DCBA")
 }

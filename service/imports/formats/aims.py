@@ -118,8 +118,9 @@ def _adapt(table: RawTable, reading: Reading) -> RawTable:
             )
         )
         used = {place for name, place in places.items() if name not in ("protection_type", "year_last_refurbished")}
+        ours = _OWN_HEADINGS | ({} if "geometry" in makers else {"easting": "easting", "northing": "northing"})
         others = {
-            place: _OWN_HEADINGS.get(folded(heading)[:10], KEPT_PREFIX + heading)
+            place: ours.get(folded(heading)[:10], KEPT_PREFIX + heading)
             for place, heading in enumerate(table.headings)
             if place not in used
         }
@@ -139,6 +140,7 @@ def _adapt(table: RawTable, reading: Reading) -> RawTable:
         chunks=partial(_chunks, table, list(makers.values()), list(others), rivers, kind),
         date_order="dmy",
         decimal=".",
+        crs=table.crs or (None if "geometry" in makers else "EPSG:27700"),
         grid_crs="EPSG:27700",
         published=True,
     )

@@ -24,6 +24,7 @@ def is_aside(row: Sequence[Any], first: str, header: list[str]) -> bool:
     if not first.strip("-=+| "):
         return not any(plain(cell).strip("-=+| ") for cell in row)
     is_total = name_key(first.partition("(")[0]) in _TOTALS or first.endswith(_GROUP_TOTALS)
+    is_total |= first.startswith(("sub-total ", "subtotal ", "sub total ", "total "))
     if not is_total and not _REMARK.match(first):
         return False
     others = [text for cell in row if (text := plain(cell))][1:]

@@ -23,6 +23,7 @@ from service.imports.reading.words import BLANK_WORDS, folded, name_key, read_ea
 from service.imports.report import Problem, shown
 
 _NEEDED = Message("A value is needed here.")
+_NO_NAME = BLANK_WORDS - {"unknown", "不明"}  # which a register may have as a type of its own
 _OWNERS = ("station", "asset_id", "transect")
 _UNSETTLED = re.compile("--(date-order|decimal|crs)")
 # 99 is a missing-value code for a height in metres, but a real one in centimetres.
@@ -120,8 +121,8 @@ class TableReader:
             self._remarks.years(match.heading, cells)
         else:
             values, faults = read_each(cells, partial(read_word, column=column, guarded=self._table.guarded))
-        if column.name in ("area", "defence_line") and match.heading != column.name:
-            unknown = np.array([folded(value) in BLANK_WORDS for value in values], bool)
+        if column.name in ("asset_type", "area", "defence_line") and match.heading != column.name:
+            unknown = np.array([folded(value) in _NO_NAME for value in values], bool)
             values[unknown] = None
             self._remarks.blanks(match.heading, cells, unknown, faults)
         if column.type == "choice":
@@ -157,8 +158,6 @@ class TableReader:
         values = written if factor == 1 else np.round(np.clip(written, -1e200, 1e200) * factor, 10)
         reasons = {"gap": np.isnan(written)}
         reasons["gap"][list(faults)] = False
-        if not self._kind.measure:
-            self._remarks.blanks(match.heading, cells, reasons["gap"], faults)
         if column.missing_codes:
             reasons["missing_code"] = _is_code(written, values, column)
             if column.name == "hs_m" or column.quantity == "s":
@@ -166,6 +165,8 @@ class TableReader:
             if self._table.published:
                 reasons["out_of_range"] = ((values < column.low) | (values > column.high)) & ~reasons["missing_code"]
             values[np.logical_or.reduce(list(reasons.values()))] = np.nan
+        if not self._kind.measure:
+            self._remarks.blanks(match.heading, cells, np.isnan(values), faults)
         self._refuse_all(faults | _out_of_range(values, column), chunk, match.heading, cells)
         return values, reasons
 

@@ -8,6 +8,7 @@ from datetime import tzinfo
 from functools import cache, lru_cache
 
 from engine.messages import InputError, Message
+from service.fields import PER_METRE
 from service.imports import names
 from service.imports.options import find_zone
 from service.imports.reading.model import Column, Kind, RawTable, Reading
@@ -25,6 +26,8 @@ _OPPOSITE = frozenset({"to", "toward", "towards", "going", "cartesian", "landwar
 _NOT_TRANSECTS = frozenset(map(name_key, names.NOT_TRANSECTS.split("|")))
 _LONGEST = 200
 CHOSEN = -1
+_LEAST_SURE = 999
+_PER_LENGTH = re.compile(r"(?:/|\bper )\s*(?:lin(?:ear|eal)?\.? ?|l(?=m\b))?(m|metre|meter|km|ft|foot|yd)\b")
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def guess_columns(table: RawTable, reading: Reading) -> list[Match]:
     """Every heading that is recognised, but for those that are to be kept as the owner's own."""
     guesses = [match for place, heading in enumerate(table.headings) if (match := recognise(heading, reading, place))]
     guesses = [_with_unit(match, table.units, reading) for match in guesses if match.column.type != "attributes"]
-    return _with_minutes(guesses, reading.kind)
+    return _with_minutes([_by_length(match, reading.kind) for match in guesses], reading.kind)
 
 
 def match_columns(
@@ -153,7 +156,13 @@ def known_as(heading: str, kind: Kind) -> tuple[Column, int, tuple[str, ...]] | 
     for remark in remarks if not bare.isascii() else ():
         if remark.isascii() and len(remark) > 3 and name_key(remark) in index:
             return *index[name_key(remark)], tuple(other for other in remarks if other != remark)
-    return None
+    return next(((c, _LEAST_SURE, ()) for c in kind.columns if c.pattern and re.fullmatch(c.pattern, text)), None)
+
+
+def whole_name(cut: str, kind: Kind) -> tuple[Column, int] | None:
+    """The one column whose names start with a heading that a shapefile has cut short."""
+    named = [found for spelling, found in _index(kind).items() if spelling.startswith(name_key(cut))]
+    return (named[0][0], _LEAST_SURE) if len({column.name for column, _ in named}) == 1 else None
 
 
 def _is_remark(word: str, column: Column) -> bool:
@@ -169,6 +178,13 @@ def _with_unit(match: Match, units: Sequence[str], reading: Reading) -> Match:
     # A row of units made from the ends of our own names has `m` under `fill_kn_m`.
     echo = folded(match.heading) == match.column.name and match.column.name.endswith(f"_{unit}")
     return match if not unit or echo or mapped_with_unit else replace(match, remarks=(*match.remarks, unit))
+
+
+def _by_length(match: Match, kind: Kind) -> Match:
+    """`Replacement cost ($/m)` is not the cost of the whole asset."""
+    column = kind.column(PER_METRE.get(match.column.name, ""))
+    is_rate = any(_PER_LENGTH.search(remark) for remark in match.remarks)
+    return replace(match, column=column) if column and is_rate else match
 
 
 def _with_minutes(guesses: list[Match], kind: Kind) -> list[Match]:
@@ -212,6 +228,12 @@ def _is_beside_transects(name: str) -> bool:
 def _units_in(remark: str, column: Column) -> dict[str, float]:
     units = UNITS[column.quantity or "ratio"]
     remark = _DATUM.sub("", folded(remark))
+    if column.quantity == "money" and (per := _PER_LENGTH.search(remark)):
+        if column.name not in PER_METRE.values():
+            raise InputError(
+                Message("{column} is for the whole asset, and cannot be given by length.", {"column": column.name})
+            )
+        return _units_in(_PER_LENGTH.sub("", remark), column) | {f"/{per[1]}": 1 / UNITS["m"][per[1]]}
     if unit_key(remark) in units:
         return {unit_key(remark): units[unit_key(remark)]}
     if name_key(remark) in map(name_key, (column.name, without_unit(column.name), *column.aliases)):

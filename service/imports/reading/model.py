@@ -33,6 +33,7 @@ class Column:
     type: str
     label: Message
     aliases: tuple[str, ...] = ()
+    pattern: str = ""  # for headings too many to list, tried last
     required: bool = False
     part: bool = False
     carried: bool = False

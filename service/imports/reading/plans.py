@@ -12,6 +12,7 @@ from service.imports.reading.model import Column, Kind, RawTable, Reading
 from service.imports.reading.register_columns import GUESSED, KEPT_PREFIX, checked_by_cells, kept_columns
 from service.imports.reading.timing import time_sources
 from service.imports.reading.titles import with_titled_unit
+from service.imports.reading.units import DATUMS
 from service.imports.reading.words import folded
 from service.imports.report import ColumnReport, FileReport, Problem, shown
 
@@ -160,6 +161,9 @@ def _find_units(plan: Plan, reading: Reading) -> dict[int, str | None]:
                         values | {"file": plan.table.name},
                     )
                 )
+    if len(datums := {DATUMS[unit] for unit in units.values() if unit in DATUMS}) > 1:
+        mixed = {"file": plan.table.name, "units": sorted(datums)}
+        reading.report.warn(Message("{file} gives levels on several datums ({units}), and none is converted.", mixed))
     return units
 
 

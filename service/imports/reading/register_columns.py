@@ -4,10 +4,10 @@ import re
 from functools import cache
 
 from service.assets.type_words import standard_for
-from service.imports.reading.headings import CHOSEN, Match, chosen_target, known_as
+from service.imports.reading.headings import CHOSEN, Match, chosen_target, known_as, whole_name
 from service.imports.reading.model import Cells, Kind, RawTable, Reading
 from service.imports.reading.units import UNITS, unit_key
-from service.imports.reading.words import as_text, folded, name_key
+from service.imports.reading.words import folded, name_key
 from service.reports.writers import unguarded
 
 KEPT_PREFIX = "attributes."
@@ -17,7 +17,10 @@ GUESSED = 1000
 _ROWS_LOOKED_AT = 2_000
 _MOST_TYPES = 60
 _CHAINAGE = re.compile(r"(?:no\.? ?|ch\.? ?|sta\.? ?)?-?\d+ ?\+ ?\d+(?:\.\d+)?|\d+\.\d+")
-_SURFACE = re.compile(r"m2|km2|ft2|ha|sq|acres?")
+_SURFACE = re.compile(r"k?m2|ft2|ha|sq.*|acres?")
+_FIGURE = re.compile(r"[0-9][0-9,.]*")
+_ARMOUR = re.compile(r"rock|stone|rap|pod|cube|block|dolos|loc|[^\x00-\x7f]")
+_SHAPEFILE_NAME = 10
 _NOT_KEPT = ("archived", "version", "summary")  # the API gives these beside an asset's columns
 
 
@@ -27,42 +30,45 @@ def sampled(table: RawTable) -> list[Cells]:
 
 
 def checked_by_cells(table: RawTable, guesses: list[Match], reading: Reading) -> list[Match]:
-    """Without the guesses that the cells belie. Of several columns that may hold the type, the clearest comes first."""
+    """Without the guesses that the cells belie, and with the column of types that they show."""
     cells = sampled(table)
     words = [[text for cell in column if not isinstance(cell, dict) and (text := folded(cell))] for column in cells]
-    guesses = [match for match in guesses if not _is_belied(match, words[match.place])]
+    if table.format == "shapefile":
+        cut = (p for p in _unclaimed(table, guesses, reading) if len(table.headings[p]) == _SHAPEFILE_NAME)
+        named = ((place, whole_name(table.headings[place], reading.kind)) for place in cut)
+        guesses = guesses + [Match(place, table.headings[place], *found) for place, found in named if found]
+    if not {"asset_id", "asset_type", "defence_line"} <= set(table.headings):  # an export means just what it says
+        others = {match.column.name for match in guesses}
+        guesses = [match for match in guesses if not _is_belied(match, words[match.place], others)]
     # Two headings with one name and the same cells, such as `id` and `@id`, are one column.
-    guesses = [
-        match
-        for i, match in enumerate(guesses)
-        if not any(
-            o.column is match.column and list(cells[o.place]) == list(cells[match.place])
-            for o in guesses[:i]
-            if o.rank <= match.rank
-        )
-    ]
-    known = cache(lambda word: standard_for(word[:200]) is not None)
+    surest: dict[tuple[str, str], Match] = {}
+    for match in sorted(guesses, key=lambda match: match.rank):
+        surest.setdefault((match.column.name, repr(list(cells[match.place]))), match)
+    return _with_types(table, sorted(surest.values(), key=lambda match: match.place), words, reading)
+
+
+def _with_types(table: RawTable, guesses: list[Match], words: list[list[str]], reading: Reading) -> list[Match]:
+    """Of several columns that may hold the types, the one with most words that the catalogue knows."""
+    known, rows = cache(lambda word: standard_for(word[:200]) is not None), max(map(len, words), default=0)
 
     def clarity(place: int) -> float:
-        return sum(map(known, words[place])) / max(len(words[place]), 1)
+        return round(sum(map(known, words[place])) / max(rows, 1), 1)
 
     typed = [match for match in guesses if match.column.name == "asset_type"]
     if len(typed) > 1 and not any(match.rank == CHOSEN or match.heading == "asset_type" for match in typed):
-        best = max(typed, key=lambda match: (round(clarity(match.place), 1), -match.rank))
+        best = max(typed, key=lambda match: (clarity(match.place), -match.rank))
         return [match for match in guesses if match is best or match not in typed]
     column, named = reading.kind.column("asset_type"), {match.column.name for match in guesses}
     if column and not named.union(reading.options.values_set) & {"asset_type", "kind"}:
-        free = [
-            place
-            for place in kept_columns(table, guesses, reading)
-            if not table.headings[place].startswith(KEPT_PREFIX)
-        ]
-        free = [
-            p for p in free if len(set(words[p])) <= _MOST_TYPES and chosen_target(table.headings[p], reading) is None
-        ]
-        if free and clarity(place := min(free, key=lambda p: (-round(clarity(p), 1), len(set(words[p]))))) > 0.5:
+        free = [place for place in _unclaimed(table, guesses, reading) if len(set(words[place])) <= _MOST_TYPES]
+        if free and clarity(place := min(free, key=lambda p: (-clarity(p), len(set(words[p]))))) > 0.5:
             return [*guesses, Match(place, table.headings[place], column, GUESSED)]
     return guesses
+
+
+def _unclaimed(table: RawTable, guesses: list[Match], reading: Reading) -> list[int]:
+    headings = {place: table.headings[place] for place in kept_columns(table, guesses, reading)}
+    return [p for p, name in headings.items() if not name.startswith(KEPT_PREFIX) and not chosen_target(name, reading)]
 
 
 def kept_columns(table: RawTable, matches: list[Match], reading: Reading) -> dict[int, str]:
@@ -81,15 +87,22 @@ def heading_for(name: str, kind: Kind) -> str:
     return KEPT_PREFIX + name if is_ours else name
 
 
-def _is_belied(match: Match, words: list[str]) -> bool:
-    name = match.column.name
+def _is_belied(match: Match, words: list[str], others: set[str]) -> bool:
+    name, heading = match.column.name, name_key(match.heading)
     if match.rank == CHOSEN or not words:
         return False
+    figures = all(_FIGURE.fullmatch(word) for word in words)
     if name == "wave_station":
-        return name_key(match.heading) == "station" and all(map(_CHAINAGE.fullmatch, words))
+        return heading == "station" and all(map(_CHAINAGE.fullmatch, words))
     if name == "unit":
-        return all(unit_key(word) in UNITS["m"] for word in words)
+        is_armour = match.heading == "unit" or "unit_mass_t" in others or any(map(_ARMOUR.search, words))
+        return all(unit_key(word) in UNITS["m"] for word in words) or (heading == "unit" and not is_armour)
     if name == "area":
-        measured = any(re.fullmatch(r"[\d,]+\.\d{3,}", word) for word in words)
-        return measured or any(_SURFACE.match(as_text(remark)) for remark in match.remarks)
-    return False
+        # Wards and districts may be numbered. A figure under “Area” is a surface, and under “Zone” a map's.
+        is_name = heading not in ("area", "zone") or (match.heading == "area" and not any("." in w for w in words))
+        return (figures and not is_name) or set(words) <= {"yes", "no"} or _is_surface(match)
+    return name == "material" and figures
+
+
+def _is_surface(match: Match) -> bool:
+    return any(_SURFACE.fullmatch(remark) for remark in match.remarks)

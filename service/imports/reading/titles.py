@@ -38,8 +38,12 @@ def with_titled_unit(match: Match, table: RawTable) -> Match:
         phrases += _FOR_MONEY.findall(title)
     elif re.search("hs_m|level|tide", column.name):
         phrases += _FOR_HEIGHTS.findall(title)
-    if column.required or (column.quantity == "m" and not column.missing_codes):
-        phrases += _column_of_units(table)
+    if (
+        column.required
+        or (column.quantity == "m" and not column.missing_codes)
+        or re.search("level_m|tide_m", column.name)
+    ):
+        phrases += _column_of_units(table, "length" if "length" in column.name else "height|level|elevation|crest")
     stated = sorted(
         {word for phrase in phrases for word in _words(phrase) if word in units and word not in ("in", "000")}
     )
@@ -57,6 +61,8 @@ def _words(phrase: str) -> list[str]:
     return [unit_key(word) for word in re.split(r"[\s,;:、・()\[\]は]+", phrase)]
 
 
-def _column_of_units(table: RawTable) -> list[str]:
-    places = [place for place, heading in enumerate(table.headings) if name_key(heading) in ("unit", "units", "単位")]
+def _column_of_units(table: RawTable, measures: str) -> list[str]:
+    """Under `Units`, or under the like of `Length units` for one of these measures."""
+    named = re.compile(rf"(?:{measures})?(?:units?|uom|単位)")
+    places = [place for place, heading in enumerate(table.headings) if named.fullmatch(name_key(heading))]
     return list({folded(cell) for place in places for chunk in table.chunks() for cell in chunk.cells[place]})

@@ -4,6 +4,7 @@ import math
 import unicodedata
 
 _FOOT = 0.3048
+DATUMS = dict.fromkeys(("maod", "modn", "mod"), "mOD") | {"mahd": "mAHD", "mcd": "mCD", "mnap": "mNAP", "mmsl": "mMSL"}
 
 
 def _spelt(*groups: tuple[float, str]) -> dict[str, float]:
@@ -11,7 +12,7 @@ def _spelt(*groups: tuple[float, str]) -> dict[str, float]:
 
 
 _METRES = _spelt(
-    (1, "m metre metres meter meters mtr メートル maod modn mod mahd mcd mnap mmsl"),
+    (1, "m metre metres meter meters mtr メートル " + " ".join(DATUMS)),
     (0.01, "cm centimetre centimetres centimeter centimeters センチ"),
     (0.001, "mm millimetre millimetres millimeter millimeters"),
     (1e-6, "um μm micron microns"),

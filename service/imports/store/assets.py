@@ -1,5 +1,6 @@
 """Readies the rows of a register, or of its types or areas, to be stored."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -22,6 +23,8 @@ from service.settings.model import Settings
 
 UNTYPED = "Unknown"
 _LISTED = 10
+_CURRENCY_SIGNS = {"£": "GBP", "€": "EUR", "円": "JPY"}
+_CURRENCY = re.compile(r"[£€円]|\b(?:USD|GBP|EUR|JPY|AUD|NZD|CAD)\b")
 _TYPES_LISTED = 50
 _NO_TYPE = Message(
     "A new asset needs a type or a kind. Give --map 'HEADING=asset_type', or --set asset_type=WORD for every row."
@@ -34,6 +37,7 @@ def prepare_assets(session: Session, entries: list[Entry], settings: Settings, r
     for values in (entry.values for entry in entries):
         if (known := stored.find(values["asset_id"])) and known not in given:
             values["asset_id"] = known
+    _drop_headings(entries, stored, report)
     _respell_names(session, entries, settings, report, given)
     if len(given) < len(entries):
         _join_attributes(entries)
@@ -92,9 +96,42 @@ def check_groups(by: Grouping, session: Session, entries: list[Entry], settings:
         report.warn(Message("No asset has these yet, so check their spelling: {names}.", {"names": names}))
 
 
+def _drop_headings(entries: list[Entry], stored: Spellings, report: Report) -> None:
+    """In a table of types, a row with one cell filled heads a section, unless that cell is a stored asset's id."""
+
+    def is_heading(entry: Entry) -> bool:
+        filled = sum(
+            any(value.values()) if isinstance(value, dict) else value is not None for value in entry.values.values()
+        )
+        is_bare = filled == 1 and "asset_type" in entry.values and len(entry.values) > 2
+        return is_bare and stored.find(entry.values["asset_id"]) is None
+
+    if headings := [shown(entry.values["asset_id"]) for entry in entries if is_heading(entry)]:
+        entries[:] = [entry for entry in entries if not is_heading(entry)]
+        report.skip("not_data", len(headings))
+        report.warn(Message("Rows with nothing but these words were left out: {words}.", {"words": headings[:_LISTED]}))
+
+
+def _warn_of_currencies(entries: list[Entry], settings: Settings, report: Report) -> None:
+    """A heading may name a currency that its amounts would not be taken in."""
+    for headings in {entry.file: entry.headings for entry in entries}.values():
+        amounts = (heading for name, heading in headings.items() if name in FIELDS and FIELDS[name].unit == "money")
+        for heading in () if "currency" in headings else amounts:
+            stated = [_CURRENCY_SIGNS.get(sign, sign) for sign in _CURRENCY.findall(heading)]
+            if stated and settings.currency not in stated:
+                report.warn(
+                    Message(
+                        "“{heading}” is in {stated}, but its amounts are taken as {currency} unless a row has a "
+                        "currency. Change the setting, or give --set currency={stated}.",
+                        {"heading": shown(heading), "stated": stated[0], "currency": settings.currency},
+                    )
+                )
+
+
 def _respell_names(
     session: Session, entries: list[Entry], settings: Settings, report: Report, asset_ids: Iterable[str] = ()
 ) -> None:
+    _warn_of_currencies(entries, settings, report)
     stations, scales = Spellings(station_names(session), report), Spellings(settings.scales, report)
     beaches = Spellings([*asset_ids, *session.scalars(select(Asset.asset_id).where(Asset.kind == "beach"))], report)
     named = Counter(entry.values.get(name) for entry in entries for name in ("wave_station", "level_station"))
@@ -124,7 +161,7 @@ def _groups_for(session: Session, entries: list[Entry], report: Report) -> Group
     for entry in entries:
         if (
             entry.stored is None
-            and "asset_type" in entry.values
+            and "asset_type" in entry.headings
             and not entry.get("asset_type")
             and not entry.get("kind")
         ):

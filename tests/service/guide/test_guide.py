@@ -68,6 +68,13 @@ def test_gaps_are_ranked_mended_in_place_and_then_gone(session, signed_in):
     assert [each["missing"] for each in manager.get("/api/v1/assessments").json["items"]] == [[]] * 5
 
 
+def test_a_programme_with_no_prices_says_so(session, shoreward):
+    store(session, "assets", REGISTER)
+    session.commit()
+    printed = shoreward("programme", "--budget", "3e6").stdout
+    assert "Nothing could be planned" in printed and "proven" not in printed
+
+
 def test_only_an_administrator_sets_the_time_zone_and_currency(signed_in):
     admin, place = signed_in("admin"), {"time_zone": "Asia/Tokyo", "currency": "jpy"}
     assert signed_in("manager").post("/set-up/place", data=place).status_code == 403

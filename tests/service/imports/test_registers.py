@@ -19,7 +19,7 @@ from service.inspections.tables import Inspection
 from service.settings.store import load_settings
 from service.translation.catalogues import translations
 from tests.release.extraction import source_texts
-from tests.service.imports.helpers import column, records, refusal, said, store, xlsx
+from tests.service.imports.helpers import column, records, refusal, said, shapefile_parts, store, xlsx, zipped
 
 SHEET = """Made-up register
 
@@ -100,6 +100,12 @@ def test_types_that_are_in_use_keep_their_import_from_being_undone(session):
         ("Condition (1-5; 5 = best)", "1 5", "54321", "1 5"),
         ("Condition (1=poor 4=good)", "1 4", "4321", "1 4"),
         ("Condition (1 is very good; 5 is very poor)", "2 0", "12345", "2"),
+        ("Condition (Poor to Good; 1-5)", "1 5", "54321", "1 5"),
+        ("Condition (1-5; 1=unserviceable)", "1 5", "54321", "1 5"),
+        ("Condition 1 (Poor) - 5 (Good)", "1 5", "54321", "1 5"),
+        ("Condition", "3-Fair 1-Excellent 0-Unchecked", "12345", "3 1"),
+        ("Condition", "Poor(2) Good(4)", "54321", "2 4"),
+        ("判定", "Ⅰ Ⅳ", "IIIIIIIV", "I IV"),
         ("Condition (A-E)", "B e", "ABCDE", "B E"),
         ("Condition", "2-Good 4-Poor", "12345", "2 4"),
         ("Condition", "2-Poor 4-Good", "54321", "2 4"),
@@ -118,7 +124,17 @@ def test_the_heading_or_the_words_settle_the_scale(session, heading, cells, best
     assert [grade for _, grade in graded(session)] == grades.split()
 
 
-@pytest.mark.parametrize(("heading", "cell"), [("Condition", "2"), ("Condition", "B"), ("Rating (1-10)", "8")])
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Condition", "2"),
+        ("Condition", "B"),
+        ("Rating (1-10)", "8"),
+        ("Condition (1-5; 5 high)", "2"),
+        ("健全度(1-5、5が良好)", "2"),
+        ("Condition (1-5) higher is better", "2"),
+    ],
+)
 def test_otherwise_it_asks_which_end_is_best(session, heading, cell):
     assert "which end is best" in refused(session, f"id,type,{heading},Inspected\nA,Groyne,{cell},2021\n")
 
@@ -132,6 +148,36 @@ def test_the_answer_or_leaving_the_grades_out_settles_it(session):
     undated = "id,Condition\nA,1\n"
     assert "no column dates them" in said(store(session, "assets", undated))
     assert store(session, "assets", undated, set=["inspected_on=2023-05-01"]).inspections == 1
+
+
+def test_a_heading_that_contradicts_an_assets_scale_is_told(session):
+    table = "id,Type,Condition (1-5),Last inspected\nA,Wall,4,2024-01-13\n"
+    store(session, "assets", table)
+    assert "keep theirs (1)" in said(store(session, "assets", table.replace("1-5", "5-1")))
+    assert assets(session, "grade_scale") == [("1-5",)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "per_metre"),
+    [
+        ("Replacement Cost ($/m)", 50),
+        ("Cost per m (£k/m)", 5e4),
+        ("Replacement cost (per ft)", 50 / 0.3048),
+        ("更新単価(万円/m)", 5e5),
+    ],
+)
+def test_a_price_by_length_is_never_taken_for_the_whole(heading, per_metre):
+    assert column("replacement_cost_per_m", "assets", f"id,Type,{heading}\nA,Wall,50\n") == [pytest.approx(per_metre)]
+    assert "cannot be given by length" in refusal("assets", "id,Type,Repair cost ($/m)\nA,Wall,50\n")
+
+
+def test_sections_subtotals_codes_currencies_and_datums_are_told(session):
+    header = "id,Type,Crest level (mCD),Design tide (mOD),Replacement cost (£)\n"
+    report = store(session, "assets", header + "North Ward,,,,\nA,Wall,-9999,1,20\nB,-,3,1,\nSub-total North,,,,20\n")
+    assert assets(session, "asset_type", "crest_level_m") == [("Wall", None), ("Unknown", 3)]
+    for phrase in ("left out: North Ward", "“-9999” was taken", "is in GBP", "several datums (mCD, mOD)"):
+        assert phrase in said(report)
+    assert store(session, "assets", '[{"id": "C", "man_made": "groyne"}, {"id": "D", "barrier": "wall"}]').added == 2
 
 
 def test_a_column_of_kinds_with_other_words_holds_types(session):
@@ -164,6 +210,16 @@ def test_the_cells_decide_between_headings():
     ]
     (row,) = records("assets", "id,Type,Station,Unit,Area (m2),Length\nA,Wall,12+50,ft,12,100\n")
     assert (row["length_m"], row["attributes"]) == (30.48, {"Station": "12+50", "Unit": "ft", "Area (m2)": "12"})
+    (row,) = records(
+        "assets", "id,Type,Area,Ward,Unit,Construction,Crest,Height units\nA,Wall,625,7,Parks,1985,10,ft\n"
+    )
+    assert (row["asset_type"], row["area"], row["crest_level_m"], "unit" in row) == ("Wall", "7", 3.048, False)
+    lines = [
+        (("A", "Groin/ Jetty", "Stone", ""), [[0, 0], [1, 1]]),
+        (("B", "Bulkhead", "Wood", "Revetment"), [[0, 0], [1, 1]]),
+    ]
+    parts = shapefile_parts(["STR_ID", "PrimaryTyp", "PrimaryMat", "SecondaryT"], lines, 4326)
+    assert column("asset_type", "assets", zipped(parts)) == ["Groin/ Jetty (Stone)", "Bulkhead (Wood)"]
 
 
 @pytest.mark.parametrize(
