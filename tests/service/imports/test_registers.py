@@ -300,6 +300,16 @@ def test_other_columns_are_updated_searched_and_edited(session, signed_in):
     assert manager.get("/api/v1/assets/A").json["attributes"] == {"Parish": "St Ouen"}
 
 
+def test_quotes_and_backslashes_are_found_in_names_and_other_columns(session, signed_in):
+    rows = ['A,Outfall,"12"" pipe"', "B,Steps,12", 'C,"The 12"" wall",', "D,Slip,plans\\east"]
+    store(session, "assets", "id,name,Drawing,kind\n" + "".join(f"{row},seawall\n" for row in rows))
+    session.commit()
+    manager = signed_in("manager")
+    for words, expected in {'12"': "AC", '"': "AC", "12": "ABC", "s\\e": "D"}.items():
+        found = manager.get("/api/v1/assets", query_string={"q": words}).json["items"]
+        assert "".join(sorted(asset["asset_id"] for asset in found)) == expected
+
+
 def test_aims_leaves_out_rivers_unless_asked_and_gives_its_inspections(session):
     table = (
         "asset_id,asset_name,asset_sub_type,protection_type,current_condition,last_inspection_date,"
