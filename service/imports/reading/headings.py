@@ -226,7 +226,7 @@ def _is_beside_transects(name: str) -> bool:
 
 
 def _units_in(remark: str, column: Column) -> dict[str, float]:
-    units = UNITS[column.quantity or "ratio"]
+    units = column.units
     remark = _DATUM.sub("", folded(remark))
     if column.quantity == "money" and (per := _PER_LENGTH.search(remark)):
         if column.name not in PER_METRE.values():
@@ -256,7 +256,7 @@ def _is_currency(words: list[str], column: Column) -> bool:
 
 
 def _unclear_unit(remark: str, column: Column) -> InputError:
-    units = list(UNITS[column.quantity or "ratio"])
+    units = list(column.units)
     return InputError(
         Message(
             "“{remark}” is not a unit that {column} can be read in. Change the heading, "

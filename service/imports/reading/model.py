@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.messages import InputError, Message
 from service.imports.options import ImportOptions
+from service.imports.reading.units import PRICE_UNITS, UNITS
 from service.imports.report import Report
 
 # A cell is text, a number, None, or a parsed JSON value. A column of cells may also be an array.
@@ -43,6 +44,11 @@ class Column:
     missing_codes: tuple[float, ...] = ()
     choices: Mapping[str, str] = field(default_factory=dict)
     max_length: int = 100
+
+    @property
+    def units(self) -> dict[str, float]:
+        """What a number of this column may be written in."""
+        return PRICE_UNITS if self.name.endswith("_per_m") else UNITS[self.quantity or "ratio"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

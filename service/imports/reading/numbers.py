@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.messages import InputError, Message
 from service.imports.reading.model import Cells, Column, Faults
-from service.imports.reading.units import UNITS, unit_key
+from service.imports.reading.units import unit_key
 from service.imports.reading.words import BLANK_WORDS, folded, read_each
 
 _MINUS = str.maketrans(dict.fromkeys("−–‐‑△▲", "-") | {"’": "'", "′": "'", "″": '"'})
@@ -82,7 +82,7 @@ class NumberReader:
         if text in BLANK_WORDS:
             return math.nan
         figure = _figure(_TOKYO_PEIL.sub("", text) if self._column.quantity == "m" else text)
-        units = UNITS[self._column.quantity or "ratio"]
+        units = self._column.units
         if figure is None or (figure["unit"] and unit_key(figure["unit"]) not in units):
             return _other_notation(text, self._column) / self._factor
         readings = _readings(figure)

@@ -29,7 +29,7 @@ def with_titled_unit(match: Match, table: RawTable) -> Match:
     is_own_name = folded(match.heading) == column.name and column.quantity != "money"
     if column.quantity not in ("m", "money") or column.part or is_own_name:
         return match
-    units = UNITS[column.quantity]
+    units = column.units
     if any(unit_key(word) in units for remark in match.remarks for word in [remark, *_words(remark)]):
         return match
     phrases = _FOR_ALL.findall(title)

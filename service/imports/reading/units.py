@@ -48,6 +48,8 @@ UNITS: dict[str, dict[str, float]] = {
         (1e8, "億円"),
     ),
 }
+# In a price per metre, a bare "m" could be the metre or a million, so it is no unit there.
+PRICE_UNITS = {name: size for name, size in UNITS["money"].items() if name != "m"} | {"/m": 1}
 ALL_UNITS = frozenset(name for names in UNITS.values() for name in names)
 _UNIT_ENDINGS = {
     "_l_s_m": "l/s/m",

@@ -171,6 +171,12 @@ def test_a_price_by_length_is_never_taken_for_the_whole(heading, per_metre):
     assert "cannot be given by length" in refusal("assets", "id,Type,Repair cost ($/m)\nA,Wall,50\n")
 
 
+def test_a_bare_m_in_a_price_per_metre_is_not_taken_for_a_million():
+    assert column("replacement_cost_per_m", "assets", "id,Type,Cost per m\nA,Wall,$900/m\nB,Wall,2k\n") == [900, 2000]
+    assert "not a number" in refusal("assets", "id,Type,Cost per m\nA,Wall,900 m\n")
+    assert "is not a unit" in refusal("assets", "id,Type,Cost per metre (m)\nA,Wall,900\n")
+
+
 def test_sections_subtotals_codes_currencies_and_datums_are_told(session):
     header = "id,Type,Crest level (mCD),Design tide (mOD),Replacement cost (£)\n"
     report = store(session, "assets", header + "North Ward,,,,\nA,Wall,-9999,1,20\nB,-,3,1,\nSub-total North,,,,20\n")
