@@ -48,7 +48,7 @@ def take_shards(run_id: int, assessor: Assessor, after_each: Callable[[], object
     """A shard stays locked while it is worked on, so one whose worker dies is free again at once."""
     free = select(RunShard).where(RunShard.run_id == run_id, RunShard.outcome.is_(None))
     while True:
-        with transaction() as session:
+        with _without_collector(), transaction() as session:
             shard = session.scalar(free.order_by(RunShard.first_asset_id).limit(1).with_for_update(skip_locked=True))
             if shard is None:
                 return
@@ -56,6 +56,7 @@ def take_shards(run_id: int, assessor: Assessor, after_each: Callable[[], object
             chosen = between(shard.first_asset_id, shard.last_asset_id)
             records = load_records(assessor.hazards.session, chosen, assessor.as_of)
             shard.outcome = assess_and_store(session, run_id, assessor, records, started)
+            del records  # before the collector wakes and walks them
         after_each()
 
 
@@ -65,10 +66,9 @@ def assess_and_store(
     """Returns the work done: hazards computed afresh, and seconds in the engine and, since `started`, the database."""
     hazards = assessor.hazards
     computed, reading_s, loaded = hazards.computed, hazards.database_s, time.perf_counter()
-    with _without_collector():
-        assessments = assessor.assess(assessor.cases(records))
-        engine_s = time.perf_counter() - loaded - (hazards.database_s - reading_s)
-        store_assessments(session, run_id, assessments)
+    assessments = assessor.assess(assessor.cases(records))
+    engine_s = time.perf_counter() - loaded - (hazards.database_s - reading_s)
+    store_assessments(session, run_id, assessments)
     with transaction() as apart:
         hazards.save(apart)
     return {
