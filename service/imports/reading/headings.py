@@ -167,7 +167,7 @@ def whole_name(cut: str, kind: Kind) -> tuple[Column, int] | None:
 
 def _is_remark(word: str, column: Column) -> bool:
     if column.quantity:
-        return unit_key(word) in UNITS[column.quantity] and not word.isdigit()
+        return unit_key(word) in column.units and not word.isdigit()
     is_time = column.type == "time" or column.name == "date"
     return is_time and not word.isdigit() and (word == "local" or find_zone(word) is not None)
 

@@ -175,6 +175,8 @@ def test_a_bare_m_in_a_price_per_metre_is_not_taken_for_a_million():
     assert column("replacement_cost_per_m", "assets", "id,Type,Cost per m\nA,Wall,$900/m\nB,Wall,2k\n") == [900, 2000]
     assert "not a number" in refusal("assets", "id,Type,Cost per m\nA,Wall,900 m\n")
     assert "is not a unit" in refusal("assets", "id,Type,Cost per metre (m)\nA,Wall,900\n")
+    mapped = {"Our rate per m": "replacement_cost_per_m"}
+    assert column("replacement_cost_per_m", "assets", "id,Type,Our rate per m\nA,Wall,900\n", columns=mapped) == [900]
 
 
 def test_sections_subtotals_codes_currencies_and_datums_are_told(session):
