@@ -2,6 +2,7 @@
 
 from engine.structures.assumptions import StructureAssumptions
 from engine.structures.cases import StructureCase, StructureRisk
+from engine.structures.discharge import overtopping_l_s_m
 from engine.structures.explanation import explain_structure
 from engine.structures.fields import check_section
 from engine.structures.risk import assess_structures
@@ -13,4 +14,5 @@ __all__ = [
     "assess_structures",
     "check_section",
     "explain_structure",
+    "overtopping_l_s_m",
 ]

@@ -20,6 +20,7 @@ LABELS = {
     "stability": Message("Stability of the armour"),
     "coefficient": Message("Coefficient of the discharge formula"),
     "decay": Message("Fall of the discharge with freeboard"),
+    "toe_height": Message("Wave height at the toe"),
     "breaking": Message("Breaking coefficient"),
     "a": Message("Coefficient a"),
     "b": Message("Coefficient b"),

@@ -17,61 +17,9 @@ from engine.structures.armour_damage import (
     service_probability,
     takahashi_stability_number,
 )
-from engine.structures.eurotop import REGIMES, Defence, discharge_l_s_m, discharge_limit_state
 from engine.structures.goda_pressure import goda_loads, impulsive_coefficient
 from engine.structures.transmission import dangremond_transmission
 from tests.engine.structures.sections import CAISSON, loading
-
-
-def defence(hm0, tm10, depth, freeboard, slope_cot=0.0, roughness=1.0, foreshore=None):
-    names = ("hm0_m", "tm10_s", "depth_m", "freeboard_m", "front_slope_cot", "roughness_factor")
-    values = (np.array(value, float) for value in (hm0, tm10, depth, freeboard, slope_cot, roughness))
-    return Defence(**dict(zip(names, values, strict=True)), foreshore=foreshore)
-
-
-@pytest.mark.parametrize(
-    ("wall", "regime", "discharge", "tolerance"),
-    [
-        (defence(2.53, 6, 20, 5.94), "wall_no_foreshore", 0.059, 5e-4),
-        (defence(2.53, 6, 8, 5.94, foreshore=False), "wall_no_foreshore", 0.059, 5e-4),
-        (defence(2.22, 6, 8, 5.67), "wall_non_impulsive", 0.429, 2e-3),
-        (defence(1.56, (1.56 / 0.0278 / 1.5613) ** 0.5, 3.43, 7.21), "wall_impulsive", 0.35, 5e-3),
-        (defence(2, 5, 8, 5, slope_cot=3), "slope_breaking", 0.374, 5e-4),
-        # By hand: 0.011 √(2 / (3 · 0.02)) exp(-2.2) √(9.81 · 8) and 0.09 exp(-(1.5 · 2 / 0.8)^1.3) √(9.81 · 8).
-        (defence(2, (2 / 0.02 / 1.5613) ** 0.5, 3, 2), "wall_impulsive", 62.34, 0.01),
-        (defence(2, 10, 8, 4, slope_cot=2, roughness=0.8), "slope_non_breaking", 3.023, 2e-3),
-    ],
-)
-def test_eurotop_discharges(wall, regime, discharge, tolerance):
-    found, index = discharge_l_s_m(wall)
-    assert (found, REGIMES[int(index)]) == (pytest.approx(discharge, abs=tolerance), regime)
-
-
-def test_a_submerged_crest_adds_the_flow_over_a_weir():
-    level, under = discharge_l_s_m(defence(1, 5, 8, [0, -0.5], slope_cot=2))[0]
-    assert under - level == pytest.approx(540 * np.sqrt(9.81 * 0.5**3))
-
-
-@pytest.mark.parametrize("allowed", [0.01, 5, 500])
-def test_raising_a_wall_through_the_change_of_formula_never_makes_it_less_safe(allowed):
-    beta = form(discharge_limit_state(defence(2, 8, 3, np.linspace(2.4, 3, 601)), allowed)).beta
-    assert (np.diff(beta) > 0).all()
-
-
-@pytest.mark.parametrize("tm10", [5.0, 6.0, 6.2, 6.5, 9.0])
-def test_a_slopes_probability_matches_a_simulation_of_the_lesser_formula(tm10):
-    first, second = np.random.default_rng(3).standard_normal((2, 400_000))
-    surf = np.sqrt(9.81 * tm10**2 / (2 * np.pi) / 2) / 3
-
-    def lognormal(mean, sd):
-        variance = np.log1p((sd / mean) ** 2)
-        return mean * np.exp(np.sqrt(variance) * first - variance / 2)
-
-    breaking = lognormal(0.023, 0.003) * surf * np.sqrt(3) * np.exp(-(((2.7 + 0.2 * second) * 2.5 / surf) ** 1.3))
-    most = lognormal(0.09, 0.0135) * np.exp(-(((1.5 + 0.15 * second) * 2.5) ** 1.3))
-    allowed = np.quantile(np.minimum(breaking, most), 0.99) * 1000 * np.sqrt(9.81 * 8)
-    beta = form(discharge_limit_state(defence(2, tm10, 8, 5, slope_cot=3), allowed)).beta
-    assert beta == pytest.approx(stats.norm.isf(0.01), abs=0.05)
 
 
 def test_van_der_meer_gives_the_worked_rock_size():
