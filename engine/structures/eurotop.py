@@ -26,7 +26,7 @@ REGIMES = (
 STEEPEST_SLOPE_COT = 0.3
 """Anything steeper counts as a wall."""
 COEFFICIENT_SD = 0.24
-"""The log deviation at no freeboard, where there are no tests to fit: that of eq. 7.5, amid the manual's 0.13 to 0.41."""
+"""The log deviation at no freeboard, which no test reaches: that of eq. 7.5, amid the manual's 0.13 to 0.41."""
 
 _WEIR = 0.54  # eq. 5.20
 _BREAKING_POWER = 1.3
@@ -92,7 +92,7 @@ class _Curve(NamedTuple):
 
 
 class _Slope(NamedTuple):
-    """The lesser of two curves holds. The crest berm adds `berm` to their fall, of which `smooth` needs no roughness."""
+    """The lesser of two curves holds, and `berm` adds to its fall. A smooth slope would have `smooth` of that fall."""
 
     breaking: _Curve
     surging: _Curve

@@ -41,6 +41,7 @@ _KEYS = {
     "erosion_ratio": Message("Erosion ratio"),
     "first_day": Message("First day"),
     "fixed_cost": Message("Fixed cost"),
+    "crest_berm_m": Message("Crest berm"),
     "foreshore": Message("Foreshore"),
     "friction_cov": Message("Scatter of friction"),
     "from": Message("From grade"),

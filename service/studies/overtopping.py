@@ -10,8 +10,17 @@ from engine.assets import Section
 from engine.messages import InputError, Message
 from engine.probability import form
 from engine.probability.arrays import Array, floats
+from engine.probability.distributions import DEVIATIONS_90
 from engine.structures import StructureCase, assess_structures
-from engine.structures.eurotop import REGIMES, Defence, discharge_l_s_m, discharge_limit_state
+from engine.structures.eurotop import (
+    REGIMES,
+    UNCORRECTED,
+    Defence,
+    discharge_l_s_m,
+    discharge_limit_state,
+    needed_freeboard_m,
+    scattered_l_s_m,
+)
 from engine.structures.loading import Loading
 from engine.structures.overtopping import defence_of, defence_ranges
 from engine.structures.preparation import columns_of
@@ -35,6 +44,7 @@ _FORMULAS = {
     "wall_impulsive": Message("a wall with waves that break on it"),
     "slope_breaking": Message("a slope with breaking waves"),
     "slope_non_breaking": Message("a slope with surging waves"),
+    "slope_shallow_foreshore": Message("a slope with long waves, as behind a very shallow foreshore"),
 }
 _CRESTS_PER_M = 100
 _HIGHEST_FREEBOARD_M = 50
@@ -48,6 +58,8 @@ class OvertoppingInput(StudyInput):
     crest_level_m: float = section_field("crest_level_m")
     front_slope_cot: float | None = section_field("front_slope_cot", None)
     roughness_factor: float | None = section_field("roughness_factor", None)
+    crest_berm_m: float | None = Field(None, ge=0, le=1000, description="Width of the armour on the crest")
+    wave_angle_deg: float | None = section_field("wave_angle_deg", None)
     allowed_overtopping_l_s_m: float | None = section_field("allowed_overtopping_l_s_m", None)
     offshore_hs_m: float | None = Field(None, ge=0.05, le=50, description="Equivalent deep-water significant height")
     t13_s: float | None = Field(None, ge=1, le=40, description="Its significant period")
@@ -73,17 +85,23 @@ def _run(inputs: OvertoppingInput, progress: Progress) -> Result:
     tp_s = inputs.t13_s / T13_PER_TP if inputs.t13_s else (inputs.tm10_s or 0) * TP_PER_TM10
     sea = (inputs.offshore_hs_m or inputs.hm0_m, tp_s, inputs.sea_level_rise_m)
     loading = Loading(columns_of([prepared], 1), *(np.array([value], dtype=float) for value in sea))
-    defence = replace(defence_of(loading), foreshore=inputs.foreshore)
+    defence = replace(
+        defence_of(loading),
+        crest_berm_m=inputs.crest_berm_m or 0.0,
+        wave_angle_deg=inputs.wave_angle_deg or 0.0,
+        foreshore=inputs.foreshore,
+    )
     if inputs.hm0_m:
         defence = replace(defence, hm0_m=floats([inputs.hm0_m]))
     allowed, level_m = prepared.values["allowed_overtopping_l_s_m"], loading.level_m.item()
-    discharge, regime = discharge_l_s_m(defence)
+    discharge, regime = discharge_l_s_m(defence, UNCORRECTED)
     ranges = toe_wave_ranges(loading) if inputs.offshore_hs_m else [depth_range(loading), *_given_ranges(defence)]
     storm_ranges = inputs.storms.ranges() if inputs.storms else []
     return {
         "toe": {name: getattr(defence, name).item() for name in ("hm0_m", "tm10_s", "depth_m", "freeboard_m")},
         "formula": REGIMES[int(regime.item())],
         "discharge_l_s_m": discharge.item(),
+        "calibrated": _calibrated(defence, level_m, allowed),
         "allowed_overtopping_l_s_m": allowed,
         **reliability_result(form(discharge_limit_state(defence, allowed))),
         "target_beta": inputs.target_beta,
@@ -92,6 +110,17 @@ def _run(inputs: OvertoppingInput, progress: Progress) -> Result:
         "annual": _annual(inputs, section),
         "warnings": range_warnings([*ranges, *defence_ranges(defence), *storm_ranges])[0],
         "assumed": prepared.assumed,
+    }
+
+
+def _calibrated(defence: Defence, level_m: float, allowed: float) -> Result:
+    low, median, high = scattered_l_s_m(defence, [-DEVIATIONS_90, 0, DEVIATIONS_90]).tolist()
+    crest_m = level_m + max(needed_freeboard_m(defence, allowed).item(), 0)
+    return {
+        "low_l_s_m": low,
+        "median_l_s_m": median,
+        "high_l_s_m": high,
+        "required_crest_level_m": float(np.ceil(crest_m * _CRESTS_PER_M) / _CRESTS_PER_M),
     }
 
 
@@ -105,10 +134,10 @@ def _given_ranges(defence: Defence) -> list[Range]:
 
 
 def _with_crests(defence: Defence, level_m: float, allowed: float, crests_m: Array) -> tuple[Array, Array, Array]:
-    """The mean discharge, β and the chance of passing the allowed, at each crest level."""
+    """The manual's mean discharge, β and the chance of passing the allowed, at each crest level."""
     raised = replace(defence, freeboard_m=crests_m - level_m)
     reliability = form(discharge_limit_state(raised, allowed))
-    return discharge_l_s_m(raised)[0], reliability.beta, reliability.probability
+    return discharge_l_s_m(raised, UNCORRECTED)[0], reliability.beta, reliability.probability
 
 
 def _required_crests(defence: Defence, level_m: float, allowed: float, target_beta: float) -> Result:
@@ -161,6 +190,7 @@ def _report(result: Result) -> list[Block]:
             "chance that it passes {allowed:g} l/s/m is {probability:.2g} (β = {beta:.2f}).",
             {"formula": _FORMULAS[result["formula"]], "allowed": allowed, **figures},
         ),
+        *([_calibrated_report(result["calibrated"])] if "calibrated" in result else []),  # older results lack it
         *(_annual_report(result["annual"], result["warnings"]) if result["annual"] else []),
         Table(Message("Waves and crest"), [Message("Quantity"), Message("Value")], rows),
         sensitivity_table(result),
@@ -168,6 +198,14 @@ def _report(result: Result) -> list[Block]:
         *result["warnings"],
         *result["assumed"],
     ]
+
+
+def _calibrated_report(calibrated: Result) -> Message:
+    return Message(
+        "That chance is calibrated on model tests. They give {median_l_s_m:.3g} l/s/m, with a 90% range of "
+        "{low_l_s_m:.2g} to {high_l_s_m:.3g}, and the allowed discharge at a crest of {required_crest_level_m:.2f} m.",
+        calibrated,
+    )
 
 
 def _annual_report(annual: Result, shown: list[Message]) -> list[Block]:

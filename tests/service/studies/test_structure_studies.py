@@ -117,6 +117,17 @@ def test_overtopping_gives_the_worked_discharge_and_crests_that_meet_their_aims(
     assert 1 <= by_beta["beta"] < 1.05
 
 
+def test_a_crest_berm_and_oblique_waves_lessen_the_discharge_over_rock(study):
+    rock = example("overtopping", "slope", front_slope_cot=2, roughness_factor=0.5, crest_level_m=2)
+    result = study("overtopping", {**rock, "crest_berm_m": 4, "wave_angle_deg": 30})
+    by_hand = 90 * math.sqrt(9.81 * 8) * math.exp(-((1.5 / 0.5 / 0.811) ** 1.3)) * 3.06 * math.exp(-3)
+    assert result["discharge_l_s_m"] == pytest.approx(by_hand)
+    calibrated = result["calibrated"]
+    assert calibrated["low_l_s_m"] < by_hand < calibrated["median_l_s_m"] < calibrated["high_l_s_m"]
+    crest = study("overtopping", rock)["calibrated"]["required_crest_level_m"]
+    assert study("overtopping", {**rock, "crest_level_m": crest})["probability"] == pytest.approx(0.5, abs=0.01)
+
+
 def test_the_crest_for_the_annual_target_meets_it(study):
     crest = study("overtopping", example("overtopping"))["annual"]["required_crest_level_m"]
     annual = study("overtopping", example("overtopping", crest_level_m=crest))["annual"]
