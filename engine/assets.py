@@ -19,6 +19,9 @@ class Section:
     kind: str
 
     exposure_factor: float | None = None
+    facing_deg: float | None = None
+    open_from_deg: float | None = None
+    open_to_deg: float | None = None
     wave_angle_deg: float | None = None
     design_tide_m: float | None = None
     bed_level_m: float | None = None
@@ -29,6 +32,7 @@ class Section:
 
     allowed_overtopping_l_s_m: float | None = None
     roughness_factor: float | None = None
+    crest_berm_m: float | None = None
     armoured: bool | None = None
 
     base_level_m: float | None = None

@@ -75,6 +75,8 @@ _SITE = (
     Field("level_station", Message("Water-level station"), str, kinds=_AT_SEA),
     Field("exposure_factor", Message("Exposure factor on wave height"), float, 0.01, 3, "", _AT_SEA),
     Field("facing_deg", Message("Direction that the shore faces"), float, 0, 360, "°", _AT_SEA),
+    Field("open_from_deg", Message("Open to the sea from this bearing"), float, 0, 360, "°", STRUCTURES),
+    Field("open_to_deg", Message("Open to the sea clockwise to this bearing"), float, 0, 360, "°", STRUCTURES),
     Field("wave_angle_deg", Message("Wave angle from the normal"), float, -90, 90, "°", STRUCTURES),
     _level("design_tide_m", Message("Design tide"), STRUCTURES),
     _level("bed_level_m", Message("Bed level at the toe"), STRUCTURES),
@@ -86,6 +88,7 @@ _SECTION = (
     Field("width_m", Message("Width"), float, 0.01, 1000, "m", _CAISSON + _ARMOUR),
     Field("allowed_overtopping_l_s_m", Message("Allowed overtopping"), float, 1e-4, 1e5, "l/s/m", _WALL),
     Field("roughness_factor", Message("Roughness factor"), float, 0.1, 1, "", _WALL),
+    Field("crest_berm_m", Message("Width of the armoured crest berm"), float, 0, 500, "m", _WALL),
     Field("armoured", Message("Faced with rock or armour units"), bool, kinds=_WALL),
     Field("beach", Message("Beach in front"), str, kinds=_WALL),
     Field("beach_transect", Message("Transect of that beach"), str, kinds=_WALL),
@@ -152,7 +155,18 @@ GROUPS = (
     (Message("Cost and target"), _COST),
 )
 # A column that a later release adds goes last in a file, so that a program that counts columns keeps working.
-_LAST = ("asset_type", "area", "defence_line", "replacement_cost_per_m", "failure_loss_per_m", "armoured", "attributes")
+_LAST = (
+    "asset_type",
+    "area",
+    "defence_line",
+    "replacement_cost_per_m",
+    "failure_loss_per_m",
+    "armoured",
+    "open_from_deg",
+    "open_to_deg",
+    "crest_berm_m",
+    "attributes",
+)
 _GROUPED = {field.name: field for _, fields in GROUPS for field in fields}
 FIELDS = {name: field for name, field in _GROUPED.items() if name not in _LAST} | {n: _GROUPED[n] for n in _LAST}
 

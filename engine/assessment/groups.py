@@ -68,7 +68,7 @@ def _check(cases: Sequence[AssetCase], as_of: date, assumptions: Assumptions) ->
     if first.model.chain.grade_count != grades:
         raise InputError(Message("Its chain must have the {grades} grades of the scale.", {"grades": grades}), "model")
     systems = (case.structure.system for case in cases if case.structure and case.structure.system)
-    if any((len(system), len(system[0])) != (rises, grades) for system in systems):
+    if any(len(system) < rises or len(system[0]) != grades for system in systems):
         wanted = {"rises": rises, "grades": grades}
         message = Message("Compute it for the horizon's {rises} rises and the scale's {grades} grades.", wanted)
         raise InputError(message, "structure")

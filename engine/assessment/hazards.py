@@ -75,10 +75,10 @@ def _of_walls(risks: Sequence[StructureRisk | Upgrade | None], storm: Array, und
 
 
 def _by_year(grids: Sequence[Grid | None], years: int, grades: int) -> Array:
-    """[asset, year, grade] from each asset's values at evenly spaced rises, linear in their logarithm. None gives 0."""
+    """[asset, year, grade] from each asset's values at evenly spaced times, linear in their logarithm. None gives 0."""
     values = np.zeros((len(grids), years, grades))
-    rows = [row for row, grid in enumerate(grids) if grid]
-    if rows:
+    for count in {len(grid) for grid in grids if grid}:
+        rows = [row for row, grid in enumerate(grids) if grid and len(grid) == count]
         logs = np.log(np.maximum(np.array([grids[row] for row in rows]), _TINY))
         last = logs.shape[1] - 1
         place = np.linspace(0, last, years)

@@ -15,20 +15,36 @@ class LoadLevels:
 
     Between them β is taken as linear, which it nearly is; beyond them, as constant. The integral is taken in steps
     of `step`, which resolve a curve whose β falls by up to 1.5 / `step` for each unit of the quantile.
+
+    The load is the year's largest, and the strength is drawn once. With `every_storm`, each storm of the year meets a
+    strength drawn afresh, so the lesser ones count too. `rates` says how many storms a year pass each load.
     """
 
-    def __init__(self, quantiles: Sequence[float], step: float = 0.2) -> None:
+    def __init__(self, quantiles: Sequence[float], step: float = 0.2, *, every_storm: bool = False) -> None:
         nodes = floats(quantiles)
         grid = np.linspace(nodes[0], nodes[-1], round((nodes[-1] - nodes[0]) / step) + 1)
-        self.exceedance = floats([math.erfc(quantile / math.sqrt(2)) / 2 for quantile in quantiles])
+        self.rates = tuple(map(_storms_above, quantiles))
+        self.exceedance = -np.expm1(-floats(self.rates))
+        self._every_storm = every_storm
         self._below = np.clip(np.searchsorted(nodes, grid) - 1, 0, len(nodes) - 2)
         self._share = (grid - nodes[self._below]) / np.diff(nodes)[self._below]
         self._weights = normal_density(grid) * (grid[1] - grid[0])
-        self._weights[0] += 1 - self._weights.sum()
+        if every_storm:
+            self._weights *= np.exp(list(map(_storms_above, grid)))
+            self._weights[0] /= 2
+        else:
+            self._weights[0] += 1 - self._weights.sum()
 
     def integrate(self, beta: Array) -> Array:
         """The probability of failure, from β given each load along the last axis, by the trapezoidal rule."""
         beta = np.clip(beta, -BETA_LIMIT, BETA_LIMIT)
         lower, upper = beta.take(self._below, axis=-1), beta.take(self._below + 1, axis=-1)
         failing = normal_cdf(lower * (self._share - 1) - upper * self._share)
-        return np.minimum((failing * self._weights).sum(axis=-1), 1.0)
+        total = (failing * self._weights).sum(axis=-1)
+        return -np.expm1(-total) if self._every_storm else np.minimum(total, 1.0)
+
+
+def _storms_above(quantile: float) -> float:
+    """-ln Φ, to full precision in both tails."""
+    tail = math.erfc(abs(quantile) / math.sqrt(2)) / 2
+    return -math.log1p(-tail) if quantile > 0 else -math.log(tail)

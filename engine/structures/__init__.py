@@ -4,6 +4,7 @@ from engine.structures.assumptions import StructureAssumptions
 from engine.structures.cases import StructureCase, StructureRisk
 from engine.structures.discharge import overtopping_l_s_m
 from engine.structures.explanation import explain_structure
+from engine.structures.failing_storms import failing_storms
 from engine.structures.fields import check_section
 from engine.structures.risk import assess_structures
 
@@ -14,5 +15,6 @@ __all__ = [
     "assess_structures",
     "check_section",
     "explain_structure",
+    "failing_storms",
     "overtopping_l_s_m",
 ]

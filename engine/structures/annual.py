@@ -1,8 +1,7 @@
-"""Annual probabilities for a batch of structures that share their modes: fragility over the year's largest storm."""
+"""Annual probabilities for a batch of structures that share their modes: fragility over the year's storms."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,34 +9,27 @@ import numpy as np
 from engine.messages import Message
 from engine.probability import form
 from engine.probability.arrays import Array, Mask
-from engine.probability.fragility import LoadLevels
 from engine.probability.systems import series_beta
 from engine.structures.armour import expected_damage
 from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
 from engine.structures.ranges import range_warnings, toe_wave_ranges
 from engine.structures.registry import KINDS, StructureKind
-from engine.waves.climate import StormClimate
-
-DESIGN_YEARS = 50.0
-"""The return period of the storm at which the formulas' ranges are checked and sensitivities shown."""
+from engine.structures.seas import Seas
 
 LEAST_PROBABILITY = 1e-15
 
-_HEIGHT_BOUNDS_M = (0.05, 50.0)
 _TOLERANCE = 0.02  # of the design point, which leaves β within about 1e-4
 _SERIES_POINTS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Arrays have four axes: structure, rise, grade and sea state. `resistance` is by the kind of a mode."""
+    """Arrays have four axes: structure, rise, grade and sea state. `seas` and `resistance` are by a mode's kind."""
 
     modes: tuple[FailureMode, ...]
     sections: Mapping[str, Array]
-    offshore_hs_m: Array
-    tp_s: Array
-    rises_m: Array
+    seas: Mapping[str, Seas]
     resistance: Mapping[str, Array]
 
     @property
@@ -47,7 +39,7 @@ class Batch:
     def take(self, which: Any) -> "Batch":
         sections = {name: column[which] for name, column in self.sections.items()}
         resistance = {kind: factors[which] for kind, factors in self.resistance.items()}
-        return Batch(self.modes, sections, self.offshore_hs_m[which], self.tp_s[which], self.rises_m[which], resistance)
+        return Batch(self.modes, sections, {kind: seas.take(which) for kind, seas in self.seas.items()}, resistance)
 
     def resized(self, size: Array) -> "Batch":
         return replace(self, sections=self.kind.dimension.resized(self.sections, size.reshape(-1, 1, 1, 1)))
@@ -64,13 +56,13 @@ class AnnualProbabilities:
 
 
 def annual_probabilities(batch: Batch, *, with_damage: bool = True) -> AnnualProbabilities:
-    loading = Loading(batch.sections, batch.offshore_hs_m, batch.tp_s, batch.rises_m)
+    loadings = {kind: seas.loading(batch.sections) for kind, seas in batch.seas.items()}
 
     def annual(beta: Array) -> Array:
         return np.maximum(batch.kind.levels.integrate(beta), LEAST_PROBABILITY)
 
     solved = {
-        mode.name: form(mode.limit_state(loading, batch.resistance[mode.kind]), tolerance=_TOLERANCE)
+        mode.name: form(mode.limit_state(loadings[mode.kind], batch.resistance[mode.kind]), tolerance=_TOLERANCE)
         for mode in batch.modes
     }
     modes = {name: annual(reliability.beta) for name, reliability in solved.items()}
@@ -82,24 +74,11 @@ def annual_probabilities(batch: Batch, *, with_damage: bool = True) -> AnnualPro
     for mode in batch.modes:
         if with_damage and mode.lesser_damage:
             shares, stages = zip(*mode.lesser_damage, strict=True)
-            resistance = batch.resistance[mode.kind]
+            loading, resistance = loadings[mode.kind], batch.resistance[mode.kind]
             passed = [annual(form(stage(loading, resistance), tolerance=_TOLERANCE).beta) for stage in stages]
             damage = expected_damage(shares, [*passed, modes[mode.name]]) + (0.0 if damage is None else damage)
     sampled = {name: np.asarray(reliability.sampled.any(axis=(1, 2, 3))) for name, reliability in solved.items()}
     return AnnualProbabilities(modes, sampled, system, damage)
-
-
-@lru_cache(maxsize=4096)
-def sea_states(climate: StormClimate, levels: LoadLevels) -> Array:
-    """Rows of offshore heights and peak periods: at each of the levels, and last at the design return period."""
-    heights = np.append(climate.height_exceeded_m(levels.exceedance), climate.return_value_m(DESIGN_YEARS))
-    return storms_of(climate, heights)
-
-
-def storms_of(climate: StormClimate, heights_m: Array) -> Array:
-    """The heights, held to what a sea can be, and their peak periods."""
-    heights = np.clip(np.nan_to_num(heights_m), *_HEIGHT_BOUNDS_M)
-    return np.array([heights, climate.tp_s(heights)])
 
 
 def warnings_of(modes: Iterable[FailureMode], loading: Loading, count: int = 1) -> list[list[Message]]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from engine.messages import Message
 from engine.probability import LimitState, Normal
 from engine.probability.arrays import Array, dot, floats
+from engine.structures.loading import toe_height
 from engine.structures.ranges import Range
 
 DAMAGE_PERCENTS = (1, 2, 3, 4)
@@ -94,6 +95,14 @@ def stability_limit_state(mean: ArrayLike, sd: ArrayLike, needed: ArrayLike) -> 
     return LimitState(_margin, {"stability": Normal(mean, sd)}, {"needed": needed})
 
 
+def scattered_limit_state(
+    mean: ArrayLike, sd: ArrayLike, needed: ArrayLike, power: ArrayLike, height_sd: ArrayLike
+) -> LimitState:
+    """The same, where what is needed grows as this `power` of a height at the toe that is itself lognormal."""
+    variables = {"stability": Normal(mean, sd), "toe_height": toe_height(height_sd)}
+    return LimitState(_scattered_margin, variables, {"needed": needed, "power": power})
+
+
 def expected_damage(shares: Sequence[float], passed: Sequence[Array]) -> Array:
     """The mean cost of the stages of damage short of failure (Ujiie, eq. 14 and the sum in eq. 16).
 
@@ -104,3 +113,8 @@ def expected_damage(shares: Sequence[float], passed: Sequence[Array]) -> Array:
 
 def _margin(stability: Array, needed: Array) -> tuple[Array, tuple[float]]:
     return stability - needed, (1.0,)
+
+
+def _scattered_margin(stability: Array, toe_height: Array, needed: Array, power: Array) -> tuple[Array, list[Array]]:
+    share = needed * toe_height**power
+    return stability - share, [floats(1.0), -power * share / toe_height]

@@ -11,7 +11,7 @@ from engine.probability.arrays import Array, floats
 from engine.probability.distributions import normal_cdf
 from engine.probability.fragility import LoadLevels
 from engine.structures import armour
-from engine.structures.annual import storms_of
+from engine.structures.seas import storms_of
 from engine.waves.climate import TP_PER_MEAN_PERIOD, StormClimate
 from engine.waves.transformation import surf_similarity
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
+
 from engine.assets import Section
 from engine.messages import Message
 from engine.probability import LimitState
@@ -19,18 +21,24 @@ from engine.waves.transformation import SEA_WATER_T_M3, surf_similarity
 _ROCK = ("rock", "stone", "riprap", "捨石", "被覆石")
 _TETRAPOD = ("tetrapod", "tetrapods", "テトラポッド")
 _TETRAPOD_KD = float(armour.mean_kd(FAILURE_PERCENT))
+_HIGHER = 1.15
 _REQUIRED = (*SITE_REQUIRED, "front_slope_cot", "unit", "unit_mass_t")
 
 
 def unit_limit_state(loading: Loading, resistance: Array, percent: int = FAILURE_PERCENT) -> LimitState:
     """At less than 5% damage, the K_D of any unit falls in the same proportion as a tetrapod's."""
     mean = loading["kd"] * float(armour.mean_kd(percent)) / _TETRAPOD_KD
-    return armour.stability_limit_state(mean, loading["kd_sd"], loading.shared(_needed_kd) / resistance**3)
+    needed = loading.shared(_needed_kd) / resistance**3
+    return armour.scattered_limit_state(mean, loading["kd_sd"], needed, 3.0, loading["toe_height_sd"])
 
 
 def rock_limit_state(loading: Loading, resistance: Array, percent: int = FAILURE_PERCENT) -> LimitState:
-    mean = armour.rock_stage(percent)
-    return armour.stability_limit_state(mean, mean * loading["stability_cov"], loading.shared(_rock_use) / resistance)
+    mean, needed, power = (
+        armour.rock_stage(percent),
+        loading.shared(_rock_use) / resistance,
+        loading.shared(_rock_power),
+    )
+    return armour.scattered_limit_state(mean, mean * loading["stability_cov"], needed, power, loading["toe_height_sd"])
 
 
 def _needed_stability(loading: Loading) -> Array:
@@ -42,12 +50,21 @@ def _needed_kd(loading: Loading) -> Array:
     return armour.hudson_kd(_needed_stability(loading), loading["front_slope_cot"])
 
 
-def _rock_use(loading: Loading) -> Array:
+def _rock_power(loading: Loading) -> Array:
+    """A higher wave is also a steeper one, so the use of the rock does not grow in plain proportion to it."""
+    return np.log(_rock_use(loading, _HIGHER) / loading.shared(_rock_use)) / np.log(_HIGHER)
+
+
+def _rock_use(loading: Loading, height_factor: float = 1.0) -> Array:
     """The stability number that the waves call for, over that at failure."""
     slope_cot = loading["front_slope_cot"]
-    surf = surf_similarity(loading.waves.hs_m, loading.tp_s / TP_PER_MEAN_PERIOD, slope_cot)
-    return _needed_stability(loading) / armour.van_der_meer_stability_number(
-        surf, slope_cot, loading["permeability"], loading["rock_damage_level"], loading["storm_waves"]
+    surf = surf_similarity(height_factor * loading.waves.hs_m, loading.tp_s / TP_PER_MEAN_PERIOD, slope_cot)
+    return (
+        height_factor
+        * _needed_stability(loading)
+        / armour.van_der_meer_stability_number(
+            surf, slope_cot, loading["permeability"], loading["rock_damage_level"], loading["storm_waves"]
+        )
     )
 
 
@@ -90,6 +107,7 @@ UNIT_LOSS = FailureMode(
     },
     limit_state=unit_limit_state,
     lesser_damage=_stages(unit_limit_state),
+    demand=lambda loading: loading.waves.hs_m,
     ranges=_unit_ranges,
 )
 
@@ -102,5 +120,6 @@ ROCK_LOSS = FailureMode(
     defaults={"density_t_m3": lambda section, assumptions: assumptions.rock_density_t_m3},
     limit_state=rock_limit_state,
     lesser_damage=_stages(rock_limit_state),
+    demand=lambda loading: _rock_use(loading) * np.cbrt(loading["unit_mass_t"]),
     ranges=_rock_ranges,
 )

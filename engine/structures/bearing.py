@@ -167,5 +167,6 @@ BEARING = FailureMode(
     },
     decisive=("rear_berm_width_m", "rubble_friction_deg", "seabed_friction_deg"),
     limit_state=limit_state,
+    demand=caisson.needed_width,
     ranges=caisson.ranges,
 )

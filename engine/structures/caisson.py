@@ -8,6 +8,7 @@ from engine.messages import Message
 from engine.probability import Normal
 from engine.probability.arrays import Array
 from engine.structures.fields import SEA_WATER_KN_M3, WEIGHTS
+from engine.structures.goda_pressure import goda_loads
 from engine.structures.loading import Loading
 from engine.structures.modes import SITE_OPTIONAL, SITE_REQUIRED, Default
 from engine.structures.ranges import Range
@@ -81,6 +82,14 @@ def weight_in_water(
 def nominal_weight_kn_m(loading: Loading) -> Array:
     """Weight less buoyancy, with no bias."""
     return sum(loading[name] for name in WEIGHTS) - buoyancy_kn_m(loading)
+
+
+def needed_width(loading: Loading) -> Array:
+    """The width, times friction, at which the caisson would just slide. It ranks the storms for all three modes."""
+    loads, width = loading.shared(goda_loads), loading["width_m"]
+    in_air = sum(loading[name] for name in WEIGHTS)
+    pressing = np.maximum(nominal_weight_kn_m(loading) - loads.uplift_kn_m, 0.15 * in_air)
+    return loads.horizontal_kn_m * width / pressing
 
 
 def ranges(loading: Loading) -> Iterator[Range]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from engine.assets import Section
 from engine.messages import Message
+from engine.sea.climate import JointClimate, LevelSource
 from engine.structures.assumptions import StructureAssumptions
 from engine.waves.climate import StormClimate
 
@@ -13,11 +14,17 @@ Grid = list[list[float]]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StructureCase:
-    """One structure in its storm climate. `resistance` has a factor for each grade, best to worst."""
+    """One structure in its storm climate. `resistance` has a factor for each grade, best to worst.
+
+    `joint` adds the levels and directions of `climate`'s storms. Its levels are on the section's datum, at no rise.
+    `bed_lowerings_m` is empty, or says for each rise how far the bed at the toe has by then fallen.
+    """
 
     section: Section
     climate: StormClimate | None
+    joint: JointClimate | None = None
     rises_m: tuple[float, ...] = (0.0,)
+    bed_lowerings_m: tuple[float, ...] = ()
     resistance: tuple[float, ...] = (1.0,)
     target_probability: float = 0.02
     assumptions: StructureAssumptions = field(default_factory=StructureAssumptions)
@@ -66,6 +73,7 @@ class StructureRisk:
 
     `system` and `as_built` join the modes as a correlated series system, and are None where there is no mode.
     `damage_share` is the expected yearly storm damage short of failure, as a share of the replacement cost.
+    `levels` says where the water levels came from, and `directed` whether the storms' directions were used.
     """
 
     modes: dict[str, ModeRisk] = field(default_factory=dict)
@@ -76,3 +84,5 @@ class StructureRisk:
     missing: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     assumed: list[Message] = field(default_factory=list)
+    levels: LevelSource | None = None
+    directed: bool = False

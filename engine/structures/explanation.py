@@ -1,16 +1,17 @@
 """What one structure's probability rests on: its design waves, fragility curves and sensitivities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.probability import form
 from engine.probability.arrays import floats
-from engine.structures.annual import DESIGN_YEARS, storms_of
 from engine.structures.cases import StructureCase
 from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
 from engine.structures.preparation import columns_of, prepare_case
+from engine.structures.seas import DESIGN_YEARS, seas_of, storms_of
+from engine.waves.climate import StormClimate
 
 _RETURN_PERIODS_YEARS = (2.0, 10.0, DESIGN_YEARS, 100.0, 500.0)
 _CURVE_POINTS = 48
@@ -19,7 +20,10 @@ _CURVE_YEARS = 10_000
 
 @dataclass(frozen=True, slots=True)
 class DesignWave:
-    """A storm at the wave station, and the depth and the waves that it brings to the toe."""
+    """A storm at the wave station, and the depth and the waves that it brings to the toe.
+
+    In a joint climate it is a typical one of the storms that test this structure so seldom, after shelter by direction.
+    """
 
     return_period_years: float
     offshore_hs_m: float
@@ -27,11 +31,12 @@ class DesignWave:
     depth_m: float
     hs_m: float
     hmax_m: float
+    level_m: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class ModeExplanation:
-    """`fragility` is the chance of failure by grade and offshore height.
+    """`fragility` is the chance of failure by grade and offshore height, at the level and angle of the design storm.
 
     `beta` and `sensitivity` are as built, given the storm of `return_period_years`: they are not annual figures.
     """
@@ -56,30 +61,46 @@ def explain_structure(case: StructureCase) -> StructureExplanation | None:
     prepared, climate = prepare_case(case), case.climate
     if not prepared.modes or climate is None:
         return None
-    sections, rise = columns_of([prepared], 1), floats(case.rises_m[0])
+    case = replace(case, rises_m=case.rises_m[:1], bed_lowerings_m=case.bed_lowerings_m[:1])
+    sections = columns_of([prepared], 4)
+    rates = tuple(_storms_a_year(climate, years) for years in _RETURN_PERIODS_YEARS)
+    seas = {mode.kind: seas_of(mode, [case], [prepared], sections, rates) for mode in prepared.modes}
+    top_m = 1.25 * storms_of(climate, climate.return_value_m([_CURVE_YEARS]))[0, 0]
+    heights_m, periods_s = storms_of(climate, np.linspace(top_m / _CURVE_POINTS, top_m, _CURVE_POINTS))
 
-    def loading_in(heights_m: np.ndarray) -> Loading:
-        heights, periods = storms_of(climate, np.atleast_1d(heights_m))
-        return Loading(sections, heights, periods, rise)
-
-    top_m = 1.25 * loading_in(climate.return_value_m(_CURVE_YEARS)).offshore_hs_m[0]
-    curve = loading_in(np.linspace(top_m / _CURVE_POINTS, top_m, _CURVE_POINTS))
-    design = loading_in(climate.return_value_m(DESIGN_YEARS))
-    storms = loading_in(climate.return_value_m(_RETURN_PERIODS_YEARS))
-    columns = (storms.offshore_hs_m, storms.tp_s, storms.depth_m, storms.waves.hs_m, storms.waves.hmax_m)
-    rows = np.transpose(np.broadcast_arrays(_RETURN_PERIODS_YEARS, *columns)).tolist()
-    return StructureExplanation(
-        offshore_hs_m=curve.offshore_hs_m.tolist(),
-        annual_exceedance=climate.annual_exceedance(curve.offshore_hs_m).tolist(),
-        design_waves=[DesignWave(*row) for row in rows],
-        modes={mode.name: _explained(mode, curve, design, case.resistance_of(mode.kind)) for mode in prepared.modes},
+    modes = {}
+    for mode in prepared.modes:
+        states, arrives = seas[mode.kind]
+        design = states.states([_RETURN_PERIODS_YEARS.index(DESIGN_YEARS)]).loading(sections)
+        curve = replace(design, offshore_hs_m=heights_m * np.sqrt(arrives), tp_s=periods_s)
+        modes[mode.name] = _explained(mode, curve, design, case.resistance_of(mode.kind))
+    storms = seas[prepared.modes[0].kind][0].loading(sections)
+    columns = (
+        storms.offshore_hs_m,
+        storms.tp_s,
+        storms.depth_m,
+        storms.waves.hs_m,
+        storms.waves.hmax_m,
+        storms.level_m,
     )
+    rows = np.transpose([np.ravel(column) for column in np.broadcast_arrays(_RETURN_PERIODS_YEARS, *columns)]).tolist()
+    return StructureExplanation(
+        offshore_hs_m=heights_m.tolist(),
+        annual_exceedance=climate.annual_exceedance(heights_m).tolist(),
+        design_waves=[DesignWave(*row) for row in rows],
+        modes=modes,
+    )
+
+
+def _storms_a_year(climate: StormClimate, return_period_years: float) -> float:
+    """A fit to annual maxima counts a return period in years with such a storm, and not in storms."""
+    return float(climate.storms_above(climate.return_value_m(return_period_years))) or 1 / return_period_years
 
 
 def _explained(mode: FailureMode, curve: Loading, design: Loading, resistance: tuple[float, ...]) -> ModeExplanation:
     as_built = form(mode.limit_state(design, floats(1.0)))
     return ModeExplanation(
-        fragility=form(mode.limit_state(curve, floats(resistance)[:, None]), tolerance=1e-3).probability.tolist(),
+        fragility=form(mode.limit_state(curve, floats(resistance)[:, None]), tolerance=1e-3).probability[0, 0].tolist(),
         return_period_years=DESIGN_YEARS,
         beta=as_built.beta.item(),
         sensitivity={name: value.item() for name, value in as_built.sensitivity.items()},

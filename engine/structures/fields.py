@@ -26,8 +26,11 @@ class SectionField:
 _LEVELS = (-500.0, 5000.0)
 _TABLE = (
     SectionField("exposure_factor", Message("Offshore wave height here over that at the wave station"), 0, 5),
+    SectionField("facing_deg", Message("Bearing of the seaward normal"), 0, 360),
+    SectionField("open_from_deg", Message("Bearing at which the sector open to the sea starts, clockwise"), 0, 360),
+    SectionField("open_to_deg", Message("Bearing at which the sector open to the sea ends"), 0, 360),
     SectionField("wave_angle_deg", Message("Angle between the waves and the normal to the wall"), -90, 90),
-    SectionField("design_tide_m", Message("Still water level that storms are taken to meet"), *_LEVELS),
+    SectionField("design_tide_m", Message("Still water level that storms meet, where no levels are known"), *_LEVELS),
     SectionField("bed_level_m", Message("Level of the seabed at the toe"), *_LEVELS),
     SectionField("bed_slope", Message("Slope of the seabed, rise over run"), 0, 0.5),
     SectionField("crest_level_m", Message("Level of the crest"), *_LEVELS),
@@ -35,6 +38,7 @@ _TABLE = (
     SectionField("width_m", Message("Width of the caisson"), 0.1, 500),
     SectionField("allowed_overtopping_l_s_m", Message("Mean overtopping discharge that is allowed"), 1e-4, 1e4),
     SectionField("roughness_factor", Message("Roughness factor of the slope; 1 is smooth"), 0.1, 1),
+    SectionField("crest_berm_m", Message("Width of the armoured berm at the crest"), 0, 500),
     SectionField("base_level_m", Message("Level of the caisson's base"), *_LEVELS),
     SectionField("mound_level_m", Message("Level of the top of the mound in front of the caisson"), *_LEVELS),
     SectionField("berm_width_m", Message("Width of the mound's berm on the seaward side"), 0, 500),

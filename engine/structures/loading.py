@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from engine.probability import Lognormal
 from engine.probability.arrays import Array
 from engine.waves.climate import T13_PER_TP
 from engine.waves.transformation import ToeWaves, goda_heights
@@ -14,6 +16,12 @@ from engine.waves.transformation import ToeWaves, goda_heights
 T = TypeVar("T")
 
 _CALM_M = 0.01
+
+
+def toe_height(log_sd: ArrayLike) -> Lognormal:
+    """The height at the toe over Goda's: lognormal, with a median of 1."""
+    mean = np.exp(np.square(log_sd) / 2)
+    return Lognormal(mean, mean * np.sqrt(np.expm1(np.square(log_sd))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,9 @@ SITE_OPTIONAL = ("exposure_factor", "bed_slope")
 class FailureMode:
     """A way in which one kind of structure fails in a given sea state.
 
+    `demand` ranks sea states: it is the size that each calls for, in any unit, and must not depend on the size that an
+    upgrade changes.
+
     A blank `optional` field takes its entry in `defaults`, or else the assumption of its name. Modes of one kind that
     give a random variable the same name share it, and so are correlated. `lesser_damage` lists the stages before
     failure, mildest first, each with its cost as a share of replacement. Where two formulas answer for one mode,
@@ -33,6 +36,7 @@ class FailureMode:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     limit_state: LimitStateOf
+    demand: Callable[[Loading], Array]
     ranges: Callable[[Loading], Iterable[Range]]
     defaults: Mapping[str, Default] = field(default_factory=dict)
     lesser_damage: tuple[tuple[float, LimitStateOf], ...] = ()

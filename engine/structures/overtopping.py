@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from engine.messages import Message
 from engine.probability import LimitState
 from engine.probability.arrays import Array
-from engine.structures.eurotop import STEEPEST_SLOPE_COT, Defence, discharge_limit_state
+from engine.structures.eurotop import STEEPEST_SLOPE_COT, Defence, discharge_limit_state, needed_freeboard_m
 from engine.structures.loading import Loading
 from engine.structures.modes import SITE_OPTIONAL, SITE_REQUIRED, FailureMode
 from engine.structures.ranges import Range
@@ -21,11 +21,19 @@ def defence_of(loading: Loading) -> Defence:
         freeboard_m=loading["crest_level_m"] - loading.level_m,
         front_slope_cot=loading["front_slope_cot"],
         roughness_factor=loading["roughness_factor"],
+        crest_berm_m=loading["crest_berm_m"],
+        wave_angle_deg=loading["wave_angle_deg"],
     )
 
 
 def limit_state(loading: Loading, resistance: Array) -> LimitState:
-    return discharge_limit_state(defence_of(loading), resistance * loading["allowed_overtopping_l_s_m"])
+    allowed = resistance * loading["allowed_overtopping_l_s_m"]
+    return discharge_limit_state(defence_of(loading), allowed, loading["toe_height_sd"])
+
+
+def needed_crest_m(loading: Loading) -> Array:
+    """Walls mostly fail in storms whose median discharge is well under the allowed, so the ranking is made there."""
+    return loading.level_m + needed_freeboard_m(defence_of(loading), loading["allowed_overtopping_l_s_m"] / 4)
 
 
 def defence_ranges(defence: Defence) -> Iterator[Range]:
@@ -44,9 +52,17 @@ OVERTOPPING = FailureMode(
     name="overtopping",
     kind="seawall",
     required=(*SITE_REQUIRED, "crest_level_m"),
-    optional=(*SITE_OPTIONAL, "front_slope_cot", "roughness_factor", "allowed_overtopping_l_s_m"),
-    defaults={"front_slope_cot": lambda section, assumptions: 0.0},
+    optional=(
+        *SITE_OPTIONAL,
+        "wave_angle_deg",
+        "front_slope_cot",
+        "roughness_factor",
+        "crest_berm_m",
+        "allowed_overtopping_l_s_m",
+    ),
+    defaults=dict.fromkeys(("front_slope_cot", "crest_berm_m"), lambda section, assumptions: 0.0),
     limit_state=limit_state,
+    demand=needed_crest_m,
     ranges=lambda loading: defence_ranges(defence_of(loading)),
     service=True,
 )

@@ -40,5 +40,6 @@ OVERTURNING = FailureMode(
     optional=caisson.OPTIONAL,
     defaults=caisson.DEFAULTS,
     limit_state=limit_state,
+    demand=caisson.needed_width,
     ranges=caisson.ranges,
 )

@@ -34,7 +34,10 @@ class StructureKind:
 
 # A caisson's wave force scatters so widely that its fragility is gentle, and few sea states describe it.
 _FEW = LoadLevels([-3.6, -1.6, -0.6, 0.2, 0.8, 1.4, 2.0, 2.6, 3.2, 4.0, 5.0, 6.0])
-_MANY = LoadLevels([-3.6, -2.2, -1.4, -0.8, -0.4, *(step / 5 for step in range(18)), 3.8, 4.2, 4.6, 5.2, 6.0])
+_MANY = LoadLevels(
+    [-9.0, -6.4, -4.4, -3.0, -2.0, -1.2, -0.6, 0.0, 0.6, 1.0, 1.4, 1.8, 2.2, 2.6, 3.0, 3.4, 4.0, 4.8, 6.0],
+    every_storm=True,
+)
 
 KINDS = {
     "seawall": StructureKind(_MANY, Dimension("crest_level_m", steps_per_unit=20, stride=1.0, most_strides=30)),

@@ -14,17 +14,22 @@ from engine.structures.annual import (
     AnnualProbabilities,
     Batch,
     annual_probabilities,
-    sea_states,
     warnings_of,
 )
 from engine.structures.cases import ModeRisk, StructureCase, StructureRisk, Upgrade
 from engine.structures.labels import label_of
-from engine.structures.loading import Loading
 from engine.structures.preparation import Prepared, columns_of, prepare_case
 from engine.structures.registry import KINDS, parts_of
+from engine.structures.seas import DESIGN_YEARS, seas_of
 from engine.structures.upgrading import upgrades
 
 _BATCH = 256
+_NOTABLE_FALL_M = 0.3
+_SHELTERED_SHARE = 0.1
+_SHELTERED = Message(
+    "Only {share:.0f}% of the storms' energy reaches it, and waves that local winds raise or that bend round a "
+    "headland are not counted. Check that facing_deg points out to sea."
+)
 
 
 def assess_structures(cases: Sequence[StructureCase]) -> list[StructureRisk]:
@@ -58,16 +63,18 @@ def _isolated(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
 def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[StructureRisk]:
     """Cases with the same modes and numbers of rises and grades. The first column of resistance is always 1."""
     modes, grades = prepared[0].modes, len(cases[0].resistance)
-    levels = KINDS[modes[0].kind].levels
-    seas = floats([sea_states(case.climate, levels) for case in cases])
-    heights, periods = seas[:, 0, None, None], seas[:, 1, None, None]
-    rises = floats([case.rises_m for case in cases])[:, :, None, None]
+    rates = (*KINDS[modes[0].kind].levels.rates, 1 / DESIGN_YEARS)
     resistance = {mode.kind: _resistance(cases, mode.kind) for mode in modes}
-    sections = columns_of(prepared, 4)
-    batch = Batch(modes, sections, heights[..., :-1], periods[..., :-1], rises, resistance)
+    sections, seas = columns_of(prepared, 4), {}
+    for kind, mode in {mode.kind: mode for mode in modes}.items():
+        seas[kind], arrives = seas_of(mode, cases, prepared, sections, rates)
+    batch = Batch(modes, sections, {kind: some.states(slice(-1)) for kind, some in seas.items()}, resistance)
 
     annual = annual_probabilities(batch)
-    warnings = warnings_of(modes, Loading(sections, heights[..., -1:], periods[..., -1:], rises[:, :1]), len(cases))
+    design = seas[modes[0].kind].states([-1]).at_rise(np.zeros(len(cases), int))
+    warnings = warnings_of(modes, design.loading(sections), len(cases))
+    for index in np.flatnonzero(arrives < _SHELTERED_SHARE).tolist():
+        warnings[index].append(Message(_SHELTERED.template, {"share": 100 * float(arrives[index])}))
     targets = np.maximum([case.target_probability for case in cases], LEAST_PROBABILITY)
     missed = np.flatnonzero(annual.system[..., 0].max(axis=1) > targets)
     sized: dict[int, Upgrade] = {}
@@ -84,10 +91,12 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
             **_answers(batch, annual, index, grades),
             upgrade=sized.get(index),
             missing=structure.missing,
-            warnings=warnings[index],
+            warnings=structure.warnings + warnings[index] + _toe_falling(case),
             assumed=structure.assumed,
+            levels=case.joint.source if case.joint and structure.joint_levels else "design_tide",
+            directed=structure.aspect is not None,
         )
-        for index, structure in enumerate(prepared)
+        for index, (case, structure) in enumerate(zip(cases, prepared, strict=True))
     ]
 
 
@@ -114,6 +123,12 @@ def _answers(batch: Batch, annual: AnnualProbabilities, row: int, grades: int) -
     system, as_built = grids(annual.system)
     damage = None if annual.damage_share is None else grids(annual.damage_share)[0]
     return {"modes": modes, "system": system, "as_built": as_built, "damage_share": damage}
+
+
+def _toe_falling(case: StructureCase) -> list[Message]:
+    drop = {"drop": max(case.bed_lowerings_m, default=0.0)}
+    text = Message("As the beach retreats, the bed at the toe falls by {drop:.1f} m within the horizon.", drop)
+    return [text] if drop["drop"] >= _NOTABLE_FALL_M else []
 
 
 def _resting_on_defaults(annual: AnnualProbabilities, row: int, structure: Prepared) -> list[Message]:

@@ -44,5 +44,6 @@ SLIDING = FailureMode(
     optional=(*caisson.OPTIONAL, "friction"),
     defaults=caisson.DEFAULTS,
     limit_state=limit_state,
+    demand=caisson.needed_width,
     ranges=caisson.ranges,
 )

@@ -67,9 +67,9 @@ def _sized(batch: Batch, system: Array, targets: Array) -> list[Sized | None]:
 
 
 def _least_size_at_worst_rise(batch: Batch, as_built: Array, targets: Array) -> Array:
-    worst = as_built.argmax(axis=1).reshape(-1, 1, 1, 1)
+    worst = as_built.argmax(axis=1)
     new = {kind: factors[:, :, :1] for kind, factors in batch.resistance.items()}
-    single = replace(batch, rises_m=np.take_along_axis(batch.rises_m, worst, 1), resistance=new)
+    single = replace(batch, seas={kind: seas.at_rise(worst) for kind, seas in batch.seas.items()}, resistance=new)
 
     def surplus(probability: Array, target: Array) -> Array:
         return normal_quantile(target) - normal_quantile(np.minimum(probability, 1 - 1e-12))

@@ -82,14 +82,14 @@ class StormClimate:
     def height_exceeded_m(self, annual_probability: ArrayLike) -> Array:
         """The inverse of `annual_exceedance`; never below zero."""
         with np.errstate(divide="ignore"):
-            return self._height_m(-np.log1p(-floats(annual_probability)))
+            return self.height_at_rate_m(-np.log1p(-floats(annual_probability)))
 
     def return_value_m(self, return_period_years: ArrayLike) -> Array:
         """The height at F = 1 - 1/(rate R) of the peaks, or at 1 - 1/R of the annual maxima."""
         frequency = 1.0 / floats(return_period_years)
         if self.storms_per_year is None and not self.known_values:
             return self.height_exceeded_m(np.minimum(frequency, 1.0))
-        return self._height_m(frequency)
+        return self.height_at_rate_m(frequency)
 
     def storms_above(self, height_m: ArrayLike) -> Array:
         """The mean number of storms a year whose peak passes `height_m`."""
@@ -138,7 +138,8 @@ class StormClimate:
     def _parameters(self) -> Parameters:
         return Parameters(self.location_m, self.scale_m, self.shape)
 
-    def _height_m(self, storms_above: Array) -> Array:
+    def height_at_rate_m(self, storms_above: Array) -> Array:
+        """The inverse of `storms_above`; never below zero."""
         with np.errstate(divide="ignore"):
             if self.known_values:
                 periods, heights = np.transpose(self.known_values)

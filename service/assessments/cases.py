@@ -18,6 +18,7 @@ from service.assessments.isolation import each_apart
 from service.assessments.models import Models, cohort_of
 from service.assessments.records import Record
 from service.assessments.sources import source_remarks
+from service.assessments.storms import level_station_of, sea_remarks, wave_basis
 from service.assets.groupings import is_unplaced
 from service.fields import STRUCTURES
 from service.settings.model import Settings
@@ -25,14 +26,6 @@ from service.waves.climates import StationClimate
 
 _Value = TypeVar("_Value")
 
-_ENTERED = Message(
-    "Storms at station {station}: from the return values entered, 100-year height {height:.1f} m. "
-    "They are taken to meet the design tide, which is conservative."
-)
-_OBSERVED = Message(
-    "Storms at station {station}: {years:.1f} years observed, 100-year height {height:.1f} m. "
-    "They are taken to meet the design tide, which is conservative."
-)
 _BY_FLUME = Message("The cost of repair comes from an accepted flume result.")
 
 
@@ -55,20 +48,20 @@ class Assessor:
         self.hazards = HazardStore(session, as_of, settings, models.stations)
         self._scales = settings.scales
         self._rates = settings.exchange_rates | {settings.currency: 1.0}
-        self._storm_basis = {name: _storm_basis(name, station) for name, station in models.stations.items()}
+        self._storm_basis = {name: wave_basis(name, station) for name, station in models.stations.items()}
 
     def assess(self, cases: Sequence[AssetCase]) -> list[Assessment]:
         """An asset that cannot be assessed says why, and stops no other."""
         return each_apart(lambda some: assess(some, self.as_of, self.assumptions), cases, self._unassessed)
 
     def cases(self, records: Sequence[Record]) -> list[AssetCase]:
-        structures = self.hazards.structures([record for record in records if record["kind"] in STRUCTURES])
         beaches = self.hazards.beaches({_beach_of(record) for record in records} - {""})
+        structures = self.hazards.structures([record for record in records if record["kind"] in STRUCTURES])
         return [self._case(record, structures.get(record["asset_id"]), beaches) for record in records]
 
     def _case(self, record: Record, structure: StructureRisk | None, beaches: Mapping[str, BeachRisk]) -> AssetCase:
         settings, is_beach, remarks = self.settings, record["kind"] == "beach", Remarks()
-        station = self._station(record, remarks)
+        station = self._station(record, structure, remarks)
         beach = beaches[record["asset_id"]] if is_beach else _beach_in_front(record, beaches, remarks)
         scale, model, inspections = self._deterioration(record, remarks)
         money = self._exchange(record, remarks)
@@ -108,18 +101,18 @@ class Assessor:
             missing=remarks.missing,
         )
 
-    def _station(self, record: Record, remarks: Remarks) -> StationClimate | None:
-        name, tide_m = record["wave_station"] or "", record["design_tide_m"]
-        station = self.models.stations.get(name)
-        if record["kind"] == "other":  # a severe storm calls for an inspection of it too
-            return station
-        if station and record["kind"] != "beach":
+    def _station(self, record: Record, structure: StructureRisk | None, remarks: Remarks) -> StationClimate | None:
+        name, stations = record["wave_station"] or "", self.models.stations
+        station = stations.get(name)
+        if station and structure:  # for the kind `other` too, a severe storm calls for an inspection
             remarks.missing += (station.missing,) if station.missing else ()
             remarks.thin_data += tuple(station.warnings)
-            remarks.basis += self._storm_basis[name]
-        gauge = self.models.stations.get(record["level_station"] or "") or station
-        if gauge and gauge.levels and tide_m is not None and (doubt := gauge.levels.check_design_tide(tide_m)):
-            remarks.warnings += (doubt,)
+            pair = self.hazards.pair(record)
+            basis, warnings = sea_remarks(
+                record, structure, pair.climate if pair else None, stations.get(level_station_of(record))
+            )
+            remarks.basis += self._storm_basis[name] + basis
+            remarks.warnings += warnings
         return station
 
     def _deterioration(
@@ -180,13 +173,6 @@ class Assessor:
 
 def _given_or(given: _Value | None, default: _Value) -> _Value:
     return default if given is None else given
-
-
-def _storm_basis(name: str, station: StationClimate) -> tuple[Message, ...]:
-    if station.climate is None:
-        return ()
-    values = {"station": name, "years": station.years_observed, "height": float(station.climate.return_value_m(100))}
-    return (Message((_ENTERED if station.climate.known_values else _OBSERVED).template, values),)
 
 
 def _beach_of(record: Record) -> str:

@@ -53,7 +53,7 @@ GAPS = {
     ),
     "tides": Gap(
         Message("Give the tide and the bed level"),
-        Message("Storm risk needs both, on the same datum as your crest levels."),
+        Message("Storm risk needs both, on your crests' datum. Imported levels are better than a design tide."),
         "area",
         ("design_tide_m", "bed_level_m"),
     ),
@@ -104,11 +104,14 @@ def lacking(stations: Stations) -> dict[str, Condition]:
     }
     recorded = [exists().where(table.asset_id == Asset.asset_id, ~table.archived) for table in (Inspection, Repair)]
     served = is_among(stations.wave_station, (name for name, *_ in stations.waves))
+    gauge = func.coalesce(stations.level_station, stations.wave_station)
+    gauged = is_among(gauge, (name for name, *_ in stations.levels))
     return {
         "catalogue": UNPLACED & (Asset.kind == "other"),
         **{rate: unpriced[total] & in_effect(rate).is_(None) for total, rate in PER_METRE.items()},
         "wave_station": Asset.kind.in_(STRUCTURES) & served.is_not(True),
-        **{name: blank(name, *STRUCTURES) for name in GAPS["tides"].columns},
+        "design_tide_m": blank("design_tide_m", *STRUCTURES) & gauged.is_not(True),
+        "bed_level_m": blank("bed_level_m", *STRUCTURES),
         "built_year": blank("built_year", *built) & ~or_(*recorded),
         "crest_level_m": blank("crest_level_m", "seawall", "caisson"),
         "length_m": (func.coalesce(in_effect("length_m"), 0) == 0) & or_(*unpriced.values()),

@@ -1,6 +1,6 @@
 """The slow part of an assessment, storm and retreat risk, reused for as long as its inputs stay the same."""
 
-import hashlib
+import math
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,26 +8,30 @@ from dataclasses import fields, replace
 from datetime import date, timedelta
 from functools import cache
 from operator import itemgetter
-from pathlib import Path
 from typing import Any, TypedDict, TypeVar
 
 from pydantic import TypeAdapter
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
-import engine
 from engine.assessment import Assumptions
+from engine.assessment.toe import rises_and_lowerings_m
 from engine.assets import Section, Shore
 from engine.beaches import BeachAssumptions, BeachRisk, WaveDays, assess_beach
+from engine.messages import Message
+from engine.sea import JointClimate
 from engine.structures import StructureAssumptions, StructureCase, StructureRisk, assess_structures
 from engine.waves import StormClimate
 from service.assessments.isolation import each_apart
 from service.assessments.records import Record, load_records, named
+from service.assessments.storms import level_station_of
 from service.assessments.tables import CachedHazard
+from service.database.digests import digest, engine_fingerprint
 from service.serialising import to_stored_json
 from service.settings.model import Settings
 from service.shorelines.cases import beach_cases, survey_digests, wave_days
 from service.waves.climates import StationClimate
+from service.waves.joints import Pair, load_pair
 
 _Risk = TypeVar("_Risk", StructureRisk, BeachRisk)
 _SECTION = [field.name for field in fields(Section)]
@@ -41,10 +45,11 @@ _SAVE = text("""
 
 
 class _Terms(TypedDict):
-    """All of a `StructureCase` but its section and the assumptions."""
+    """All of a `StructureCase` but its section, its joint climate and the assumptions."""
 
     climate: StormClimate | None
     rises_m: tuple[float, ...]
+    bed_lowerings_m: tuple[float, ...]
     resistance: tuple[float, ...]
     target_probability: float
 
@@ -61,7 +66,8 @@ class HazardStore:
             name: replace(station.climate, years_observed=None) for name, station in stations.items() if station.climate
         }
         self.computed, self.database_s = 0, 0.0
-        assumptions = settings.assumptions(Assumptions)
+        self.stations, self._pair = stations, cache(self._load_pair)
+        self._assumptions = assumptions = settings.assumptions(Assumptions)
         self._rises_m = cache(lambda horizon_years: assumptions.rises_m(as_of.year, horizon_years))
         self._resistance = cache(self.structure_assumptions.resistance)
         self._grades = {name: len(scale.grades) for name, scale in settings.scales.items()}
@@ -71,13 +77,27 @@ class HazardStore:
         self._unsaved: dict[str, tuple[bytes, bytes]] = {}
 
     def structure_case(self, record: Record) -> StructureCase:
-        section = Section(**dict(zip(_SECTION, _section_values(record), strict=True)))
-        return StructureCase(section=section, assumptions=self.structure_assumptions, **self._terms(record))
+        section, pair = Section(**dict(zip(_SECTION, _section_values(record), strict=True))), self.pair(record)
+        joint = pair.climate if pair else None
+        return StructureCase(
+            section=section, joint=joint, assumptions=self.structure_assumptions, **self._terms(record)
+        )
+
+    def pair(self, record: Record) -> Pair | None:
+        """The joint climate of a structure's stations, where it has levels or a facing to use it for."""
+        waves, levels = record["wave_station"] or "", level_station_of(record)
+        if waves not in self.climates or (record["facing_deg"] is None and not self.stations[levels].has_levels):
+            return None
+        return self._pair(waves, levels)
 
     def structures(self, records: Sequence[Record]) -> dict[str, StructureRisk]:
+        """Ask for the beaches in front of these first, as that is quicker for all of them at once."""
         by_id = {record["asset_id"]: record for record in records}
-        common = _digest(b"", _engine_fingerprint(), self.structure_assumptions)
-        digests = {key: _digest(common, _section_values(r), self._terms(r)) for key, r in by_id.items()}
+        common = digest(b"", engine_fingerprint(), self.structure_assumptions)
+        digests = {
+            key: digest(common, _section_values(record), self._terms(record), (pair := self.pair(record)) and pair.key)
+            for key, record in by_id.items()
+        }
 
         def compute(asset_ids: list[str]) -> list[StructureRisk]:
             cases = [self.structure_case(by_id[asset_id]) for asset_id in asset_ids]
@@ -109,18 +129,40 @@ class HazardStore:
     def _terms(self, record: Record) -> _Terms:
         settings = self.settings
         grades = self._grades.get(record["grade_scale"] or "") or self._grades[settings.grade_scale]
+        rises_m, lowerings_m = self._levels(record, record["horizon_years"] or settings.horizon_years)
         return {
             "climate": self.climates.get(record["wave_station"] or ""),
-            "rises_m": self._rises_m(record["horizon_years"] or settings.horizon_years),
+            "rises_m": rises_m,
+            "bed_lowerings_m": lowerings_m,
             "resistance": self._resistance(record["kind"], grades),
             "target_probability": record["target_probability"] or settings.target_probability,
         }
 
+    def _levels(self, record: Record, horizon_years: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        name = record["beach"] if record["kind"] == "seawall" else None
+        if not name or not (beach := self._beaches.get(name) or self.beaches([name]).get(name)):
+            return self._rises_m(horizon_years), ()
+        in_front = beach.at(record["beach_transect"], record["undermining_retreat_m"] or math.inf)
+        return rises_and_lowerings_m(in_front, self.as_of.year, horizon_years, self._assumptions)
+
+    def _load_pair(self, wave_station: str, level_station: str) -> Pair | None:
+        """If it cannot be made, its structures fall back on their design tides, and say why."""
+
+        def load(_: object) -> list[Pair | None]:
+            with self.session.begin_nested():
+                rise_m = self._assumptions.sea_level_rise_m
+                return [load_pair(self.session, self.stations, wave_station, level_station, rise_m)]
+
+        def instead(_: object, cause: Message) -> Pair:
+            return Pair(JointClimate(source="design_tide", directed=False, warnings=(cause,)), "failed")
+
+        return each_apart(load, [wave_station], instead)[0]
+
     def _beach_digests(self, records: Sequence[Record]) -> dict[str, bytes]:
         surveys = survey_digests(self.session, [record["asset_id"] for record in records], self.as_of)
-        common = _digest(b"", _engine_fingerprint(), self.beach_assumptions)
+        common = digest(b"", engine_fingerprint(), self.beach_assumptions)
         return {
-            record["asset_id"]: _digest(
+            record["asset_id"]: digest(
                 common,
                 self.as_of.year,
                 _beach_values(record),
@@ -148,7 +190,7 @@ class HazardStore:
         if not (waves := self._waves(station_id) if station_id else None):
             return ""
         series = (waves.hs_m, waves.period_s, waves.direction_deg)
-        return _digest(b"".join(array.tobytes() for array in series), waves.first_day).hex()
+        return digest(b"".join(array.tobytes() for array in series), waves.first_day).hex()
 
     def _reusing(
         self, kind: type[_Risk], digests: Mapping[str, bytes], compute: Callable[[list[str]], list[_Risk]]
@@ -159,21 +201,10 @@ class HazardStore:
         with self._reading():
             rows = self.session.connection().execute(stored.where(named(digests)(CachedHazard.asset_id))).all()
         read = _ADAPTERS[kind].validate_json
-        risks = {asset_id: read(hazard) for asset_id, digest, hazard in rows if digest == digests[asset_id]}
+        risks = {asset_id: read(hazard) for asset_id, key, hazard in rows if key == digests[asset_id]}
         if stale := [asset_id for asset_id in digests if asset_id not in risks]:
             self.computed += len(stale)
             for asset_id, risk in zip(stale, compute(stale), strict=True):
                 risks[asset_id] = risk
                 self._unsaved[asset_id] = (digests[asset_id], to_stored_json(risk))
         return risks
-
-
-def _digest(prefix: bytes, *values: Any) -> bytes:
-    return hashlib.blake2b(prefix + to_stored_json(values), digest_size=16).digest()
-
-
-@cache
-def _engine_fingerprint() -> str:
-    """Any change to the engine's source makes every stored risk stale, whether or not its version number moves."""
-    sources = sorted(Path(engine.__file__).parent.rglob("*.py"))
-    return _digest(b"".join(source.read_bytes() for source in sources), engine.__version__).hex()

@@ -11,8 +11,8 @@ from engine.assessment import Assessment, AssetCase
 from engine.assessment.curves import Outlook, outlook
 from engine.messages import Message
 from engine.structures import StructureCase, explain_structure
-from engine.structures.annual import DESIGN_YEARS
 from engine.structures.explanation import DesignWave
+from engine.structures.seas import DESIGN_YEARS
 from service.assessments.cases import Assessor
 from service.assessments.models import models_for
 from service.assessments.records import Record, load_records, named

@@ -45,6 +45,7 @@ class Record(TypedDict):
     wave_station: str | None
     level_station: str | None
     design_tide_m: float | None
+    facing_deg: float | None
     beach: str | None
     beach_transect: str | None
     undermining_retreat_m: float | None

@@ -20,7 +20,16 @@ from service.database.base import whole_schema
 from service.database.connection import driver_connection, new_session
 from service.database.migrating import stored_revision
 
-LEFT_OUT = ("secrets", "sign_ins", "sign_in_attempts", "cached_hazards", "run_shards", "uploads", "upload_pieces")
+LEFT_OUT = (
+    "secrets",
+    "sign_ins",
+    "sign_in_attempts",
+    "cached_hazards",
+    "cached_joint_climates",
+    "run_shards",
+    "uploads",
+    "upload_pieces",
+)
 """Keys to a live installation, work in hand, and what the next run computes again.
 
 A released table never leaves this list: a restore expects to find every other table of the backup's revision.

@@ -34,15 +34,18 @@ class Input:
 
 
 def input_groups(
-    asset: Asset, values: dict[str, Any], settings: Settings, language: str
+    asset: Asset, values: dict[str, Any], settings: Settings, language: str, gauged: bool = False
 ) -> list[tuple[Message, list[Input]]]:
-    """`values` are those in effect. Blank columns that play no part in this asset's assessment are left out."""
+    """`values` are those in effect. Blank columns that play no part in this asset's assessment are left out.
+
+    An asset whose levels are `gauged`, or come from tide tables, needs no design tide.
+    """
     parts, sources, found = (
         parts_of(asset.kind, values["armoured"]),
         sources_of(values),
         _origins(asset, values, settings),
     )
-    wanted, groups = _wanted(parts), []
+    wanted, groups = _wanted(parts) - ({"design_tide_m"} if gauged else set()), []
     for title, controls in control_groups(settings, values["currency"]):
         inputs = []
         for control in controls:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from engine.beaches import BeachRisk
 from engine.messages import Message
 from engine.structures import check_section
-from engine.structures.annual import DESIGN_YEARS
 from engine.structures.explanation import DesignWave, StructureExplanation
 from engine.structures.registry import KINDS, default_of
+from engine.structures.seas import DESIGN_YEARS
 from service.assessments.outlook import AssetStudy
 from service.dashboard.drawing import Point, Sheet
 
@@ -66,7 +66,7 @@ def cross_section(study: AssetStudy, explained: StructureExplanation | None) -> 
     waves = explained.design_waves if explained else []
     wave = next((wave for wave in waves if wave.return_period_years == DESIGN_YEARS), None)
     upgrade = study.case.structure.upgrade if study.case.structure else None
-    levels = size("bed_level_m", 0), section.crest_level_m, section.design_tide_m
+    levels = size("bed_level_m", 0), section.crest_level_m, wave.level_m if wave else section.design_tide_m
     site = _Site(
         size,
         *levels,
@@ -173,7 +173,7 @@ def _sea_and_bed(sheet: Sheet, site: _Site, shore_x: float, toe_x: float = 0.0) 
             values = {"years": site.wave.return_period_years, "height": wave_m}
             text = Message("{years:g}-year wave at the toe {height:.1f} m", values)
             sheet.label((sheet.left, site.tide + wave_m / 2), text, style="water")
-        text = Message("Design tide {level:+g} m", {"level": site.tide})
+        text = Message("Still water {level:+.2f} m", {"level": site.tide})
         sheet.label((sheet.left, site.tide), text, down_px=15, style="water")
     offshore = site.bed - site.size("bed_slope", 0) * (toe_x - sheet.left)
     sheet.ground("ground", [(sheet.left, offshore), (toe_x, site.bed), (sheet.right, site.bed)])

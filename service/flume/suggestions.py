@@ -6,8 +6,8 @@ from typing import Any
 
 from engine.flume.limits import MOST_HEIGHT_PER_DEPTH, highest_regular_wave_m
 from engine.messages import InputError, Message
-from engine.structures.annual import DESIGN_YEARS
 from engine.structures.explanation import DesignWave
+from engine.structures.seas import DESIGN_YEARS
 from engine.waves.climate import T13_PER_TP
 from service.assets.register import values_of
 from service.assets.tables import Asset
@@ -35,8 +35,9 @@ def suggest(asset: Asset, storm: DesignWave | None, settings: Settings) -> Sugge
     density = record["density_t_m3"] or (
         settings.rock_density_t_m3 if unit == "rock" else settings.concrete_density_t_m3
     )
+    level_m = round(storm.level_m, 2) if storm and storm.level_m is not None else record["design_tide_m"]
     given: dict[str, dict[str, Any]] = {
-        "site": {"water_level_m": record["design_tide_m"], "bed_level_m": record["bed_level_m"]},
+        "site": {"water_level_m": level_m, "bed_level_m": record["bed_level_m"]},
         "waves": {},
         "mound": {
             "crest_level_m": record["crest_level_m"],
@@ -67,12 +68,13 @@ def suggest(asset: Asset, storm: DesignWave | None, settings: Settings) -> Sugge
 
 def _add_storm(given: dict[str, dict[str, Any]], record: Mapping[str, Any], storm: DesignWave | None) -> Message:
     """Regular waves as high as the storm's highest at the toe, made in water deep enough to hold them."""
-    if storm is None or record["design_tide_m"] is None or record["bed_level_m"] is None:
+    level_m = given["site"]["water_level_m"]
+    if storm is None or level_m is None or record["bed_level_m"] is None:
         return Message("No design storm could be worked out for this asset. Give the waves yourself.")
-    period_s, toe_m = round(T13_PER_TP * storm.tp_s, 1), record["design_tide_m"] - record["bed_level_m"]
+    period_s, toe_m = round(T13_PER_TP * storm.tp_s, 1), level_m - record["bed_level_m"]
     depth_m = max(toe_m, _SPARE_DEPTH * storm.hmax_m / MOST_HEIGHT_PER_DEPTH)
     if depth_m > toe_m:
-        given["site"]["offshore_bed_level_m"] = min(round(record["design_tide_m"] - depth_m, 1), record["bed_level_m"])
+        given["site"]["offshore_bed_level_m"] = min(round(level_m - depth_m, 1), record["bed_level_m"])
         given["site"]["bed_slope"] = _RAMP_SLOPE
     height_m = min(storm.hmax_m, 0.95 * highest_regular_wave_m(period_s, depth_m))
     given["waves"] = {"height_m": round(height_m, 2), "period_s": period_s}

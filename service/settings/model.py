@@ -198,6 +198,9 @@ class Structures(_Group):
     wave_angle_deg: float = _structure_default("wave_angle_deg")
     bed_slope: float = _structure_default("bed_slope")
     least_depth_m: float = _structure_default("least_depth_m", Message("Least depth at a toe"), "m")
+    toe_height_sd: float = _structure_default(
+        "toe_height_sd", Message("Scatter of the wave height at a toe, as the deviation of its logarithm")
+    )
     allowed_overtopping_l_s_m: float = _structure_default("allowed_overtopping_l_s_m")
     roughness_factor: float = _structure_default("roughness_factor")
     berm_width_m: float = _structure_default("berm_width_m")

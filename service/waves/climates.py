@@ -2,22 +2,37 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
+import numpy as np
 from sqlalchemy import ARRAY, Text, any_, func, literal, select
 from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
+from engine.sea import TideTable
 from engine.waves.climate import DEFAULT_STEEPNESS, StormClimate
-from engine.waves.days import dates
+from engine.waves.days import Days, dates
 from engine.waves.extremes import Extremes, Fit, FitChoice, fit_extremes
 from engine.waves.levels import LevelStatistics, level_statistics
 from engine.waves.storms import StormRecord, fit_warnings, record_warnings
+from service.database.digests import digest
 from service.settings.model import Settings
 from service.waves.summaries import read_days
 from service.waves.tables import Station, WaveRecord
 
 SEVERE_RETURN_PERIOD_YEARS = 10.0
+_YEAR_DAYS, _STORM_DAYS = 365, 2
+
+
+@dataclass(frozen=True)
+class SettledRecord:
+    """The part of a series that joint climates rest on, and its digest.
+
+    It is the whole months, and the present one as far as its last great storm. So a calm day changes no climate.
+    """
+
+    through: date
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,15 @@ class StationClimate:
     severe_height_m: float | None = None
     levels: LevelStatistics | None = None
     years_observed: float = 0.0
+    wave_record: SettledRecord | None = None
+    level_record: SettledRecord | None = None
+    typed_steepness: bool = False
+    table: TideTable | None = None
+    datum_offset_m: float | None = None
+
+    @property
+    def has_levels(self) -> bool:
+        return bool(self.level_record or self.table)
 
 
 @dataclass(frozen=True)
@@ -80,6 +104,18 @@ def fit_choice(station: Station) -> FitChoice:
     return FitChoice(station.method, station.distribution, station.shape)
 
 
+def tide_table(station: Station) -> TideTable | None:
+    """Refuses figures that contradict each other."""
+    table = TideTable(
+        mean_level_m=station.mean_level_m,
+        spring_high_water_m=station.spring_high_water_m,
+        neap_high_water_m=station.neap_high_water_m,
+        return_levels=tuple((pair["return_period_years"], pair["level_m"]) for pair in station.return_levels or ()),
+        dependence=station.surge_dependence,
+    )
+    return None if table == TideTable() else table
+
+
 def known_climate(return_values: Iterable[dict[str, float]]) -> StormClimate:
     return StormClimate.from_return_values((pair["return_period_years"], pair["hs_m"]) for pair in return_values)
 
@@ -87,14 +123,37 @@ def known_climate(return_values: Iterable[dict[str, float]]) -> StormClimate:
 def _station_climate(session: Session, station: Station, as_of: date, settings: Settings) -> StationClimate:
     storms = station_storms(session, station, as_of, settings)
     level_days = read_days(session, station.station_id, "levels", as_of)
-    levels = level_statistics(level_days) if len(level_days) else None
-    if storms.climate is None:
-        return StationClimate(None, storms.missing, levels=levels, years_observed=storms.record.years_observed)
-    climate = storms.climate.rounded()
-    height_m = float(climate.return_value_m(SEVERE_RETURN_PERIOD_YEARS))
+    found = StationClimate(
+        climate=storms.climate and storms.climate.rounded(),
+        missing=storms.missing,
+        levels=level_statistics(level_days) if len(level_days) else None,
+        years_observed=storms.record.years_observed,
+        wave_record=_settled(storms.record.days, "peak_hs_m", as_of),
+        level_record=_settled(level_days, "peak_level_m", as_of),
+        typed_steepness=station.steepness is not None,
+        table=tide_table(station),
+        datum_offset_m=station.datum_offset_m,
+    )
+    if found.climate is None:
+        return found
+    height_m = float(found.climate.return_value_m(SEVERE_RETURN_PERIOD_YEARS))
     severe = storms.record.above(height_m)
     events = tuple(zip(dates(severe).tolist(), severe["peak_hs_m"].tolist(), strict=True))
-    return StationClimate(climate, None, storms.warnings, events, height_m, levels, storms.record.years_observed)
+    return replace(found, warnings=storms.warnings, severe_storms=events, severe_height_m=height_m)
+
+
+def _settled(days: Days, peak: str, as_of: date) -> SettledRecord | None:
+    """A great storm is one of the highest days of the earlier months, taking one for each year."""
+    if not len(days):
+        return None
+    day, through = dates(days), as_of.replace(day=1) - timedelta(days=1)
+    earlier = days[peak][day <= np.datetime64(through)]
+    if len(earlier) < _YEAR_DAYS:
+        through = as_of
+    elif (great := day[days[peak] > np.sort(earlier)[-(len(earlier) // _YEAR_DAYS)]]).size:
+        through = max(through, min(great[-1].item() + timedelta(days=_STORM_DAYS), as_of))
+    days = days[day <= np.datetime64(through)]
+    return SettledRecord(dates(days)[-1].item(), digest(days.tobytes()).hex())
 
 
 def _known(station: Station, record: StormRecord) -> StationStorms:

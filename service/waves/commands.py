@@ -79,14 +79,25 @@ def show(station_id: str, as_of: datetime | None, as_json: bool) -> None:
 @click.option("--threshold", "threshold_m", metavar="METRES", help="The height that a storm peak must pass.")
 @click.option("--steepness", metavar="RATIO", help="Hs over the deep-water wavelength of the peak period.")
 @click.option("--return-values", metavar="YEARS=METRES,...", help="Known heights, such as 10=6.5,100=8.4.")
+@click.option(
+    "--datum-offset", "datum_offset_m", metavar="METRES", help="Added to its levels, to reach the assets' datum."
+)
+@click.option("--mean-level", "mean_level_m", metavar="METRES", help="Mean sea level, from a tide table.")
+@click.option("--spring-high-water", "spring_high_water_m", metavar="METRES", help="Its mean, from a tide table.")
+@click.option("--neap-high-water", "neap_high_water_m", metavar="METRES", help="Its mean, from a tide table.")
+@click.option("--return-levels", metavar="YEARS=METRES,...", help="Known still water levels, such as 1=2.6,100=3.3.")
+@click.option("--surge-dependence", help="How surges go with high waves: none, weak, moderate or strong; auto clears.")
 def set_station(station_id: str, create: bool, **options: str | None) -> None:
     """Change a station. The value `auto` or `none` clears an option."""
     typed: dict[str, Any] = {
         name: None if text in _CLEARED else text for name, text in options.items() if text is not None
     }
-    if typed.get("return_values"):
-        pairs = (pair.partition("=") for pair in typed["return_values"].split(","))
-        typed["return_values"] = [{"return_period_years": years, "hs_m": height} for years, _, height in pairs]
+    if options["surge_dependence"] == "none":
+        typed["surge_dependence"] = "none"
+    for name, key in (("return_values", "hs_m"), ("return_levels", "level_m")):
+        if typed.get(name):
+            pairs = (pair.partition("=") for pair in typed[name].split(","))
+            typed[name] = [{"return_period_years": years, key: value} for years, _, value in pairs]
     fields = parsed(StationFields, typed).model_dump(exclude_unset=True)
     with transaction(command_actor()) as session:
         save = create_station if create and session.get(Station, station_id) is None else update_station

@@ -22,7 +22,7 @@ _Places = tuple[tuple[str, float | None, float | None], ...]
 
 @dataclass(frozen=True)
 class Stations:
-    """The id, latitude and longitude of those that have waves or known return values, and of those that have levels."""
+    """The id, latitude and longitude of those that have waves or known return values, or levels or tide tables."""
 
     waves: _Places
     levels: _Places
@@ -32,7 +32,9 @@ class Stations:
     def at_hand(cls, session: Session) -> "Stations":
         has = [exists().where(table.station_id == Station.station_id) for table in (WaveRecord, LevelRecord)]
         places = select(Station.station_id, Station.latitude, Station.longitude).order_by(Station.station_id)
-        rows = session.execute(places.add_columns(has[0] | Station.return_values.is_not(None), has[1])).all()
+        rows = session.execute(
+            places.add_columns(has[0] | Station.return_values.is_not(None), has[1] | Station.mean_level_m.is_not(None))
+        ).all()
         waves, levels = (tuple((row[0], row[1], row[2]) for row in rows if row[place]) for place in (3, 4))
         within_km = load_settings(session).station_distance_km
         return cls(waves, levels, within_km) if within_km else cls((), (), 0)

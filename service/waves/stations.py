@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
-from sqlalchemy import CompoundSelect, Select, delete, exists, func, select, union
+from sqlalchemy import CompoundSelect, Select, delete, exists, func, literal, select, union
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
@@ -16,12 +16,20 @@ from service.assets.tables import Asset
 from service.errors import ConflictError, existing
 from service.fields import MAX_ID_LENGTH
 from service.settings.store import load_settings
-from service.waves.climates import fit_choice, known_climate, station_storms
+from service.waves.climates import fit_choice, known_climate, station_storms, tide_table
 from service.waves.nearest import Stations, reassess_for_stations
-from service.waves.tables import LevelRecord, RecordMonth, Station, WaveRecord
+from service.waves.tables import CachedJointClimate, LevelRecord, RecordMonth, Station, WaveRecord
 
 MAX_RETURN_VALUES = 12
 _CLIMATE_FIELDS = {"sampling", "method", "distribution", "shape", "threshold_m", "steepness", "return_values"}
+_LEVEL_FIELDS = {
+    "datum_offset_m",
+    "mean_level_m",
+    "spring_high_water_m",
+    "neap_high_water_m",
+    "return_levels",
+    "surge_dependence",
+}
 
 
 class ReturnValue(BaseModel):
@@ -29,6 +37,13 @@ class ReturnValue(BaseModel):
 
     return_period_years: float = Field(ge=0.1, le=100_000)
     hs_m: float = Field(gt=0, le=40)
+
+
+class KnownLevel(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+    return_period_years: float = Field(ge=0.2, le=100_000)
+    level_m: float = Field(ge=-1000, le=5000)
 
 
 class StationFields(BaseModel):
@@ -49,6 +64,23 @@ class StationFields(BaseModel):
     )
     return_values: list[ReturnValue] | None = Field(
         default=None, max_length=MAX_RETURN_VALUES, description="Two or more known heights, which replace the fit."
+    )
+    datum_offset_m: float | None = Field(
+        default=None,
+        ge=-5000,
+        le=5000,
+        description="Added to the station's levels to bring them to the assets' datum. 0 confirms that it is the same.",
+    )
+    mean_level_m: float | None = Field(default=None, ge=-1000, le=5000, description="From a tide table.")
+    spring_high_water_m: float | None = Field(
+        default=None, ge=-1000, le=5000, description="Its mean, from a tide table."
+    )
+    neap_high_water_m: float | None = Field(default=None, ge=-1000, le=5000, description="Its mean, from a tide table.")
+    return_levels: list[KnownLevel] | None = Field(
+        default=None, max_length=MAX_RETURN_VALUES, description="Two or more still water levels, surge included."
+    )
+    surge_dependence: Literal["none", "weak", "moderate", "strong"] | None = Field(
+        default=None, description="How surges go with high waves, where no record shows it. Strong by default."
     )
 
 
@@ -92,16 +124,15 @@ def update_station(session: Session, station_id: str, fields: Mapping[str, Any],
     session.refresh(station, with_for_update=True)
     if version not in (None, station.version):
         raise ConflictError(Message("Someone else has changed this station. Reload it, and make your change again."))
-    if "return_values" in fields:
-        pairs = sorted(fields["return_values"] or (), key=lambda pair: pair["return_period_years"])
-        fields = {**fields, "return_values": pairs or None}
+    for name in fields.keys() & {"return_values", "return_levels"}:
+        fields = {**fields, name: sorted(fields[name] or (), key=lambda pair: pair["return_period_years"]) or None}
     changed = {name: value for name, value in fields.items() if value != getattr(station, name)}
     _check(session, station, changed)
     before = Stations.at_hand(session)
     for name, value in changed.items():
         setattr(station, name, value)
     session.flush()
-    if changed.keys() & _CLIMATE_FIELDS:
+    if changed.keys() & (_CLIMATE_FIELDS | _LEVEL_FIELDS):
         reassess_for_stations(session, [station_id], before)
     elif changed.keys() & {"latitude", "longitude"}:
         reassess_for_stations(session, [], before)
@@ -114,6 +145,8 @@ def delete_station(session: Session, station_id: str) -> None:
     if any(session.scalar(select(exists().where(t.station_id == station_id))) for t in (WaveRecord, LevelRecord)):
         raise ConflictError(Message("Station {station} has records. Undo their import first.", {"station": station_id}))
     session.execute(delete(RecordMonth).where(RecordMonth.station_id == station_id))
+    pair = CachedJointClimate.wave_station, CachedJointClimate.level_station
+    session.execute(delete(CachedJointClimate).where(literal(station_id).in_(pair)))
     before = Stations.at_hand(session)
     session.delete(station)
     reassess_for_stations(session, [station_id], before)
@@ -147,6 +180,7 @@ def _check(session: Session, station: Station, changed: Mapping[str, Any]) -> No
     values = {name: getattr(station, name) for name in ("station_id", *StationFields.model_fields)}
     proposed = Station(**{**values, **changed})
     fit_choice(proposed)
+    tide_table(proposed)
     if proposed.sampling == "annual-maxima" and proposed.threshold_m is not None:
         raise InputError(Message("This applies only to peaks, not to annual maxima."), "threshold_m")
     if proposed.return_values:

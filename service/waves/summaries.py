@@ -70,6 +70,14 @@ def read_days(session: Session, station_id: str, series: SeriesName, as_of: date
     return np.frombuffer(b"".join(blocks.values()), dtype=_SERIES[series].layout)
 
 
+def read_series(session: Session, station_id: str, series: SeriesName, through: date) -> list[Any]:
+    """Every usable record through that day (UTC): its time in seconds, ascending, and then the series' columns."""
+    session.flush()
+    months = select(RecordMonth.month).filter_by(station_id=station_id, series=series).order_by(RecordMonth.month)
+    wanted = {"station": station_id, "months": list(session.scalars(months)), "as_of": through}
+    return _columns(session, _SERIES[series], wanted)
+
+
 def refresh_all_summaries(threads: int = 1) -> None:
     """Commits station by station. Most of the work is the database's, so threads do share it out."""
 

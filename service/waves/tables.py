@@ -8,7 +8,7 @@ from service.database.base import Base, IdText, Off, Version, one_of, usable_id,
 
 
 class Station(Base):
-    """A source of wave or water-level records, with a manager's choices for its storm fit."""
+    """A source of wave or water-level records, with a manager's choices for its storm fit and its tides."""
 
     __tablename__ = "stations"
     __table_args__ = (
@@ -21,6 +21,9 @@ class Station(Base):
         within("shape", 0.5, 10),
         within("threshold_m", 0, 40),
         within("steepness", 0.005, 0.07),
+        within("datum_offset_m", -5000, 5000),
+        *(within(level, -1000, 5000) for level in ("mean_level_m", "spring_high_water_m", "neap_high_water_m")),
+        one_of("surge_dependence", "none", "weak", "moderate", "strong"),
     )
 
     station_id: Mapped[str] = mapped_column(IdText, primary_key=True)
@@ -35,6 +38,12 @@ class Station(Base):
     steepness: Mapped[float | None]
     return_values: Mapped[list[Any] | None]
     version: Mapped[Version]
+    datum_offset_m: Mapped[float | None]
+    mean_level_m: Mapped[float | None]
+    spring_high_water_m: Mapped[float | None]
+    neap_high_water_m: Mapped[float | None]
+    return_levels: Mapped[list[Any] | None]
+    surge_dependence: Mapped[str | None]
 
 
 # The two long series have no foreign keys: checking one row by row would double the time of an import.
@@ -87,3 +96,15 @@ class RecordMonth(Base):
     series: Mapped[str] = mapped_column(primary_key=True)
     month: Mapped[date] = mapped_column(primary_key=True)
     days: Mapped[bytes | None]
+
+
+class CachedJointClimate(Base):
+    """A pair of stations' latest joint climate, and the digest of all that it rests on. It is only a cache."""
+
+    __tablename__ = "cached_joint_climates"
+
+    wave_station: Mapped[str] = mapped_column(IdText, primary_key=True)
+    level_station: Mapped[str] = mapped_column(IdText, primary_key=True)
+    digest: Mapped[bytes]
+    facts: Mapped[bytes]
+    points: Mapped[bytes]

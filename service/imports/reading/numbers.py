@@ -140,7 +140,10 @@ def _other_notation(text: str, column: Column) -> float:
     if column.quantity in ("slope", "cotangent") and (gradient := _GRADIENT.fullmatch(text)):
         run = float(gradient[1].replace(",", "."))
         return run if column.quantity == "cotangent" else 1 / run if run else math.inf
-    if column.name in ("direction_deg", "facing_deg") and (point := text.translate(_JAPANESE_COMPASS)) in _COMPASS:
+    if (
+        column.name in ("direction_deg", "facing_deg", "open_from_deg", "open_to_deg")
+        and (point := text.translate(_JAPANESE_COMPASS)) in _COMPASS
+    ):
         return 22.5 * _COMPASS.index(point)
     if column.name.endswith("itude") and len(text) <= _LONGEST and (angle := _SEXAGESIMAL.fullmatch(text)):
         side = angle["before"] + angle["after"]

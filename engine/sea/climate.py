@@ -1,0 +1,105 @@
+"""The joint climate of a wave station and a tide gauge: yearly rates of storms by height, level and direction."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from engine.messages import Message
+from engine.probability.arrays import Array
+
+WEIGHTS = (0.05, 0.3, 1.0, 100.0)
+"""What a metre of height is worth in metres of level: the first to a dry toe, the last in deep water."""
+
+LevelSource = Literal["record", "assumed_dependence", "tide_table", "design_tide"]
+RATE, HEIGHT, PERIOD, LEVEL, DIRECTION = range(5)
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """A storm's worst hour is that of the greatest level + weight × height, as felt by a shore with this bearing."""
+
+    weight: float
+    facing_deg: float | None = None
+
+    def felt_m(self, hs_m: Array, direction_deg: Array) -> Array:
+        """The height, weighted. The shelter is only rough, since it serves to pick an hour."""
+        if self.facing_deg is None:
+            return self.weight * hs_m
+        ahead = np.nan_to_num(0.5 + 0.5 * np.cos(np.radians(direction_deg - self.facing_deg)), nan=0.5)
+        return self.weight * hs_m * ahead * np.sqrt(np.sqrt(ahead))
+
+
+VIEWS = tuple(map(View, WEIGHTS))
+SHALLOW, DEEP = 1, 3
+"""Places among the first views of a climate with levels: those of a shallow wall, and of the highest waves."""
+
+
+@dataclass(frozen=True, slots=True)
+class Contour:
+    """Once in `years`, a storm passes both the height and the level of any point of this line in one hour."""
+
+    years: float
+    hs_m: tuple[float, ...]
+    level_m: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class RecordedStorm:
+    """At its worst hour, with its level brought to the climate's mean sea level."""
+
+    time_s: int
+    hs_m: float
+    level_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Waters:
+    """Mean sea level, spring high water, and the highest level on record or in the table."""
+
+    mean_level_m: float
+    spring_high_water_m: float
+    highest_level_m: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class JointClimate:
+    """`points` has, for each of `views`, rows of rate a year, offshore height, peak period, level and direction.
+
+    Where `source` is "design_tide" the levels in storms are not known: there is one view, whose levels are zero, and
+    `waters` is what is known of the tide, if anything. `year` is that whose mean sea level the levels stand on; None is
+    the base year of sea-level rise. `basis` says what the levels rest on, and `warnings` why they are weak.
+    """
+
+    points: tuple[Array, ...] = field(default=(), repr=False)
+    views: tuple[View, ...] = VIEWS
+    source: LevelSource
+    directed: bool
+    waters: Waters | None = None
+    year: float | None = None
+    datum_known: bool = False
+    may_be_low: bool = False
+    years_together: float = 0.0
+    kendall_tau: float | None = None
+    basis: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    contours: tuple[Contour, ...] = field(default=(), repr=False)
+    recorded: tuple[RecordedStorm, ...] = field(default=(), repr=False)
+
+    @property
+    def by_height(self) -> Array:
+        """The points of the hours with the highest waves."""
+        return self.points[self.views.index(VIEWS[DEEP])]
+
+    def raised(self, by_m: float) -> "JointClimate":
+        """The same climate with every level higher, as on another datum or at another mean sea level."""
+        if not by_m or not (waters := self.waters):
+            return self
+        shift = np.eye(5)[LEVEL, :, None] * (by_m if self.source != "design_tide" else 0.0)
+        return replace(
+            self,
+            points=tuple(points + shift for points in self.points),
+            waters=Waters(waters.mean_level_m + by_m, waters.spring_high_water_m + by_m, waters.highest_level_m + by_m),
+            contours=tuple(replace(c, level_m=tuple(z + by_m for z in c.level_m)) for c in self.contours),
+            recorded=tuple(RecordedStorm(storm.time_s, storm.hs_m, storm.level_m + by_m) for storm in self.recorded),
+        )

@@ -1,0 +1,58 @@
+"""What an assessment says of the storms, water levels and directions that its structure was taken to meet."""
+
+from engine.messages import Message
+from engine.sea import JointClimate
+from engine.structures import StructureRisk
+from service.assessments.records import Record
+from service.waves.climates import StationClimate
+
+MAY_BE_LOW = Message(
+    "Every storm is taken to meet the design tide. Surges are left out, so this is an estimate that may be low, even "
+    "tenfold. Import water levels, or enter a tide table at the station."
+)
+_ENTERED = Message("Storms at station {station}: from the return values entered, 100-year height {height:.1f} m.")
+_OBSERVED = Message("Storms at station {station}: {years:.1f} years observed, 100-year height {height:.1f} m.")
+_DIRECTED = Message("Each storm is sheltered and refracted by its direction.")
+_NO_FACING = Message("Every storm is taken to arrive in full, whatever its direction, as facing_deg is not given.")
+_NO_DIRECTIONS = Message("Every storm is taken to arrive in full, as the station records no directions.")
+
+
+def level_station_of(record: Record) -> str:
+    return record["level_station"] or record["wave_station"] or ""
+
+
+def wave_basis(name: str, station: StationClimate) -> tuple[Message, ...]:
+    if station.climate is None:
+        return ()
+    values = {"station": name, "years": station.years_observed, "height": float(station.climate.return_value_m(100))}
+    return (Message((_ENTERED if station.climate.known_values else _OBSERVED).template, values),)
+
+
+def sea_remarks(
+    record: Record, risk: StructureRisk, joint: JointClimate | None, gauge: StationClimate | None
+) -> tuple[tuple[Message, ...], tuple[Message, ...]]:
+    """What its levels and directions rest on, and what is wrong with them."""
+    name = {"station": level_station_of(record)}
+    warnings: tuple[Message, ...] = ()
+    if joint and joint.warnings:
+        warnings = (Message("Water levels at station {station}: {text}", name | {"text": _joined(joint.warnings)}),)
+    elif record["named_level_station"] and not (gauge and gauge.has_levels):
+        warnings = (Message("Its water-level station, {station}, has no levels and no tide table.", name),)
+    if risk.levels is None:
+        return (), warnings
+    direction = _DIRECTED if risk.directed else _NO_FACING if record["facing_deg"] is None else _NO_DIRECTIONS
+    if joint and risk.levels != "design_tide":
+        return (
+            Message("Water levels at station {station}: {text}", name | {"text": _joined(joint.basis)}),
+            direction,
+        ), warnings
+    tide_m = record["design_tide_m"]
+    if gauge and gauge.levels and tide_m is not None and not (joint and joint.waters):
+        doubt = gauge.levels.check_design_tide(tide_m - (gauge.datum_offset_m or 0.0))
+        warnings += (doubt,) if doubt else ()
+    return (MAY_BE_LOW, direction), warnings
+
+
+def _joined(sentences: tuple[Message, ...]) -> Message:
+    first, *rest = sentences
+    return Message("{first} {rest}", {"first": first, "rest": _joined(tuple(rest))}) if rest else first
