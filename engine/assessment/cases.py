@@ -3,24 +3,27 @@
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.assessment.sea_level import Rows, SeaLevel, stepped_rises_m
 from engine.beaches.risk import BeachRisk
 from engine.deterioration import ConditionModel, GradeScale
 from engine.messages import Message
-from engine.probability.arrays import Array, floats
+from engine.probability.arrays import Array
 from engine.structures.cases import StructureRisk
-
-MAX_RISE_STEP_M = 0.25
-"""Storm probabilities are computed at sea levels at most this far apart, and their logarithms interpolated."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Assumptions:
     """What joins condition, hazard and cost, for every asset alike. Shares by grade run from best to worst."""
 
+    sea_level_projection: str = "rate"
+    """`rate`, an IPCC AR6 scenario from `ssp119` to `ssp585`, or `table`. Each reads one of the next three."""
     sea_level_rise_m_per_year: float = 0.004
+    sea_level_percentile: int = 50
+    sea_level_table: Rows = ()
+    land_subsidence_m_per_year: float = 0.0
+    """Added to any projection. Uplift is negative."""
     sea_level_base_year: int = 2026
     repair_shares: tuple[float, ...] = (0.0, 0.15, 0.25, 0.6)
     breach_chances: tuple[float, ...] = (0.01, 0.02, 0.1, 0.3)
@@ -31,15 +34,20 @@ class Assumptions:
     currency: str = ""
     """Only named in sentences."""
 
+    def __post_init__(self) -> None:
+        """Refuses a sea level that cannot be used, and makes a table of lists hashable."""
+        object.__setattr__(self, "sea_level_table", SeaLevel.of(self).sea_level_table)
+
     def sea_level_rise_m(self, years: ArrayLike) -> Array:
-        """The rise, in each calendar year, above the level for which design tides are given."""
-        return self.sea_level_rise_m_per_year * (floats(years) - self.sea_level_base_year)
+        """The rise against the land, in each calendar year, above the level for which design tides are given."""
+        return SeaLevel.of(self).rise_m(years)
 
     def rises_m(self, first_year: int, horizon_years: int) -> tuple[float, ...]:
-        """The rises, this year's first, at which a structure's `StructureRisk` must be computed for this horizon."""
-        first, last = self.sea_level_rise_m([first_year, first_year + horizon_years - 1])
-        steps = int(np.ceil(abs(last - first) / MAX_RISE_STEP_M))
-        return tuple(np.linspace(first, last, steps + 1).round(9).tolist())
+        """The rises at which a structure's `StructureRisk` must be computed for this horizon.
+
+        They are those of evenly spaced times, from the first year to the last.
+        """
+        return stepped_rises_m(SeaLevel.of(self), first_year, horizon_years)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
