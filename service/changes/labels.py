@@ -8,6 +8,7 @@ from service.accounts.roles import ROLE_LABELS
 from service.assets.catalogue import CATALOGUE
 from service.assets.labels import FLAG_STATUS_LABELS, KIND_LABELS
 from service.fields import FIELDS, TYPE_FIELDS
+from service.settings import sea_level
 
 TABLES = {
     "assets": Message("Asset"),
@@ -55,7 +56,7 @@ COLUMNS = {name: field.label for name, field in (FIELDS | TYPE_FIELDS).items()} 
     "learns": Message("Learn from inspections"),
     "first_year": Message("First year"),
     "budgets": Message("Budget each year"),
-    "sea_level_rise_m_per_year": Message("Sea-level rise"),
+    **sea_level.LABELS,
     "year": Message("Year"),
     "sampling": Message("Fit to"),
     "distribution": Message("Distribution"),
@@ -76,6 +77,7 @@ CODES: dict[str, Mapping[Any, Message]] = {
     "kind": KIND_LABELS,
     "catalogue": {key: entry.label for key, entry in CATALOGUE.items()},
     "role": ROLE_LABELS,
+    "sea_level_projection": sea_level.PROJECTION_LABELS,
     "status": FLAG_STATUS_LABELS,
     "password_hash": {"(hidden)": Message("(hidden)")},
 }

@@ -1,7 +1,7 @@
 """One asset in depth: its curves, policies and fragility, and the same under changes that are tried but not saved."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
@@ -27,6 +27,7 @@ from service.faults import FieldErrors
 from service.fields import FIELDS
 from service.schemas import Query
 from service.settings.model import Settings
+from service.settings.sea_level import Percentile, Projection, Rate, Subsidence, chosen_sea_level
 from service.settings.store import today
 
 DIMENSIONS = ("width_m", "unit_mass_t", "crest_level_m")
@@ -94,7 +95,10 @@ class Trial(Query):
     width_m: float | None = Field(default=None, description="A caisson's width. Its weights change in proportion.")
     unit_mass_t: float | None = Field(default=None, description="The mass of an armour unit.")
     crest_level_m: float | None = None
-    sea_level_rise_m_per_year: float | None = Field(default=None, ge=-0.05, le=0.05)
+    sea_level_projection: Projection | None = Field(default=None, description="`table` is the one in the settings.")
+    sea_level_rise_m_per_year: Rate | None = Field(default=None, description="A steady rate, whatever the setting.")
+    sea_level_percentile: Percentile | None = Field(default=None, description="Of an IPCC scenario.")
+    land_subsidence_m_per_year: Subsidence | None = Field(default=None, description="Added to any projection.")
 
 
 def study_as_assessed(session: Session, asset_id: str, settings: Settings) -> AssetStudy:
@@ -146,7 +150,7 @@ def dimensions_of(kind: str, armoured: bool | None = None) -> list[str]:
 def try_out(session: Session, asset_id: str, settings: Settings, trial: Trial) -> WhatIfResult:
     present = tried = study_as_assessed(session, asset_id, settings)
     changes = _column_changes(values_in_effect(session, asset_id), trial, settings)
-    changed = settings.model_copy(update=trial.model_dump(include={"sea_level_rise_m_per_year"}, exclude_none=True))
+    changed = settings.model_copy(update=asdict(chosen_sea_level(settings.sea_level, trial.model_dump())))
     if changes or changed != settings:
         tried = study_asset(session, asset_id, present.assessment.as_of, changed, changes)
     courses = _course(present), _course(tried, *_work(tried, trial))

@@ -1,5 +1,6 @@
 """The overview, and an asset's page with its report, past assessments and what-if panel."""
 
+from dataclasses import asdict
 from typing import Any
 
 from flask import Response, render_template, request
@@ -160,7 +161,6 @@ def _computed(asset: Asset) -> dict[str, Any]:
     outlook, advice = analysis.outlook_of(study, settings()), study.assessment.recommendation
     values = _in_effect(asset)
     dimensions = {name: values[name] for name in analysis.dimensions_of(asset.kind, values["armoured"])}
-    rise = {"sea_level_rise_m_per_year": settings().sea_level_rise_m_per_year}
     return {
         "study": study,
         "outlook": outlook,
@@ -171,7 +171,7 @@ def _computed(asset: Asset) -> dict[str, Any]:
         "timing_plot": charts.timing_plot(outlook, asset.kind),
         "policies": [(p, charts.is_advised(p, advice)) for p in charts.leading_policies(outlook, advice)],
         "cost_parts": charts.COST_PARTS,
-        "trial": Form(dimensions | rise, name="trial"),
+        "trial": Form(dimensions | asdict(settings().sea_level), name="trial"),
         "dimensions": [FIELDS[name] for name in dimensions],
     }
 

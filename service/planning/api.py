@@ -12,6 +12,7 @@ from service.planning import commitments, programmes, scenarios
 from service.planning.workbook import programme_workbook
 from service.reports.writers import MEDIA_TYPES
 from service.schemas import Body, IdPath, RowId, shaped
+from service.settings.sea_level import Projection
 from service.web.access import requires
 from service.web.blueprints import api_blueprint
 from service.web.context import db
@@ -88,7 +89,15 @@ class ProgrammeOut(BaseModel):
     as_of: date
     first_year: int
     budgets: list[float]
-    sea_level_rise_m_per_year: float
+    sea_level: str = Field(description="The sea-level rise in words.")
+    sea_level_projection: Projection
+    sea_level_rise_m_per_year: float = Field(
+        description="The steady rate, or the mean rate of a scenario or table over the horizon. Without subsidence."
+    )
+    sea_level_percentile: int | None
+    sea_level_table: list[tuple[int, float]] | None
+    land_subsidence_m_per_year: float
+    sea_level_base_year: int | None = Field(description="Null where it was not recorded.")
     discount_rate: float
     currency: str
     area: str | None

@@ -1,7 +1,7 @@
 """Builds a programme: assesses every asset on its terms, optimises, and stores the outcome."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, fields
+from dataclasses import asdict, astuple, fields
 from datetime import date
 from typing import Any
 
@@ -20,6 +20,7 @@ from service.database.connection import driver_connection
 from service.errors import ConflictError
 from service.planning.commitments import commitments_from
 from service.planning.programmes import find_programme
+from service.planning.sea_level import programme_sea_level
 from service.planning.tables import PLANS, Programme, ProgrammeOmission, ProgrammeWork
 from service.settings.model import Settings
 from service.settings.store import load_settings, today
@@ -33,7 +34,7 @@ def build(session: Session, programme_id: int, progress: Callable[[float], None]
     programme, live = find_programme(session, programme_id), load_settings(session)
     if live.currency != programme.currency:
         raise ConflictError(Message("The currency was changed after this programme was asked for. Build it again."))
-    assumed = {name: getattr(programme, name) for name in ("sea_level_rise_m_per_year", "discount_rate")}
+    assumed = asdict(programme_sea_level(programme, live)) | {"discount_rate": programme.discount_rate}
     asset_ids = set(ids_in_use(session, programme.area))
     if not asset_ids:
         raise InputError(Message("There are no assets to plan for. Import the register first."))

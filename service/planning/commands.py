@@ -10,13 +10,16 @@ from typing import Any
 import click
 from sqlalchemy.orm import Session
 
+from engine.assessment.sea_level import PROJECTIONS
 from engine.economics.inputs import MAX_YEARS
 from engine.messages import InputError, Message
 from service.database.connection import transaction
 from service.errors import NotFoundError
 from service.planning import commitments, programmes, reports, scenarios, workbook
+from service.planning.sea_level import programme_sea_level, scenario_sea_level
 from service.planning.tables import PLANS, Programme, Scenario
 from service.schemas import parsed
+from service.settings.sea_level import projection_meant, table_typed, unread_by
 from service.settings.store import load_settings, today
 from service.terminal import command_actor, json_option, print_json, print_table, print_titled, progress_bar
 
@@ -32,7 +35,11 @@ _excel_option = click.option(
 @click.option("--budget", "budgets", type=float, multiple=True, help="Once for a level budget, or once for each year.")
 @click.option("--years", type=click.IntRange(1, MAX_YEARS), help="The last budget goes on.  [default for one: 10]")
 @click.option("--first-year", type=int, help="The year of the first budget.  [default: this year]")
-@click.option("--sea-level-rise", "sea_level_rise_m_per_year", type=float, help="In m/year, in place of the setting.")
+@click.option("--sea-level-projection", type=click.Choice(PROJECTIONS), help="In place of the setting.")
+@click.option("--sea-level-rise", "sea_level_rise_m_per_year", type=float, help="A steady rate in m/year.")
+@click.option("--sea-level-percentile", type=int, help="Of an IPCC scenario: 5, 17, 50, 83 or 95.")
+@click.option("--sea-level-table", metavar="ROWS", help='Years and metres, such as "2050=0.25; 2100=0.8".')
+@click.option("--land-subsidence", "land_subsidence_m_per_year", type=float, help="In m/year, added to any of these.")
 @click.option("--discount-rate", type=float, help="In place of the setting; 0.04 is 4%.")
 @click.option("--area", metavar="NAME", help="Plan for this area alone.")
 @click.option("--scenario", metavar="NAME", help="Start from this saved scenario.")
@@ -89,11 +96,21 @@ def show(programme_id: int, xlsx: Path | None, as_json: bool) -> None:
 def list_scenarios() -> None:
     """List the saved scenarios."""
     with transaction() as session:
+        settings = load_settings(session)
         rows = [
-            (s.name, s.first_year, len(s.budgets), float(sum(s.budgets)), s.sea_level_rise_m_per_year, s.discount_rate)
+            (
+                s.name,
+                s.first_year,
+                len(s.budgets),
+                float(sum(s.budgets)),
+                s.sea_level_rise_m_per_year,
+                s.discount_rate,
+                scenario_sea_level(s, settings),
+            )
             for s in session.scalars(scenarios.all_scenarios())
         ]
-    print_table(("Scenario", "First year", "Years", "Total budget", "Sea-level rise (m/year)", "Discount rate"), rows)
+    columns = ("Scenario", "First year", "Years", "Total budget", "Sea-level rise (m/year)", "Discount rate")
+    print_table((*columns, "Sea level"), rows)
 
 
 @programme.command()
@@ -136,7 +153,7 @@ def _terms(
         raise InputError(Message("Give --budget, or the name of a saved scenario."))
     this_year = today(load_settings(session)).year
     start = scenarios.terms_of(source).model_dump() if source else {"name": "Command line", "first_year": this_year}
-    values: dict[str, Any] = start | {key: value for key, value in given.items() if value not in (None, ())}
+    values = _overlaid(start, given)
     budgets = list(values["budgets"])
     level = len(given["budgets"]) == 1
     years = values.pop("years", None) or ((len(source.budgets) if source else 10) if level else len(budgets))
@@ -147,12 +164,24 @@ def _terms(
     return terms, source if source and terms == scenarios.terms_of(source) else None
 
 
+def _overlaid(start: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The options over a scenario's terms. Another projection drops whatever only the scenario's own one read."""
+    options = {key: value for key, value in given.items() if value not in (None, ())}
+    if "sea_level_table" in options:
+        options["sea_level_table"] = table_typed(options["sea_level_table"])
+    projection = projection_meant(options)
+    if projection not in (None, projection_meant(start)):
+        start = start | dict.fromkeys(["sea_level_projection", *unread_by(str(projection))])
+    return start | options
+
+
 def _records(session: Session, statement: Any) -> list[dict[str, Any]]:
     return [row._asdict() for row in session.execute(statement)]
 
 
 def _print_report(session: Session, built: Programme) -> None:
     click.secho(f"Programme {built.id}: {built.name} ({built.currency})", bold=True)
+    click.echo(f"Sea-level rise: {programme_sea_level(built).in_words()}.")
     for finding in reports.findings(built):
         click.echo(finding)
     tables = [

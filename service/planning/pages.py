@@ -11,10 +11,11 @@ from service.database.paging import PageQuery, paginate
 from service.planning import commitments, programmes, reports, scenarios
 from service.planning.api import OmissionsQuery, WorksQuery
 from service.planning.forms import scenario_values, terms_typed, years_typed
+from service.planning.sea_level import programme_sea_level, scenario_sea_level
 from service.planning.tables import Programme, Scenario
 from service.web.access import demand, requires
 from service.web.blueprints import page_blueprint
-from service.web.context import db, read_query, today
+from service.web.context import db, read_query, settings, today
 from service.web.forms import Form, done, flash
 
 MAX_COMPARED = 7
@@ -24,7 +25,7 @@ pages = page_blueprint("planning", __name__)
 
 @pages.context_processor
 def _reports() -> dict[str, Any]:
-    return {"reports": reports}
+    return {"reports": reports, "programme_sea_level": programme_sea_level, "scenario_sea_level": scenario_sea_level}
 
 
 @pages.get("/planning")
@@ -145,7 +146,8 @@ def compare() -> ResponseReturnValue:
         return redirect(url_for(".list_scenarios"))
     compared = [programmes.finished_programme(db(), programme_id) for programme_id in wanted]
     bases = {
-        (each.discount_rate, each.sea_level_rise_m_per_year, each.years, each.currency, each.area) for each in compared
+        (each.discount_rate, programme_sea_level(each, settings()), each.years, each.currency, each.area)
+        for each in compared
     }
     return render_template("planning/compare.html", compared=compared, alike=len(bases) == 1)
 

@@ -15,7 +15,9 @@ from service.errors import ConflictError, existing
 from service.jobs import queue
 from service.planning.commitments import commitments_from
 from service.planning.scenarios import Terms, terms_of
+from service.planning.sea_level import programme_columns, programme_sea_level
 from service.planning.tables import Programme, ProgrammeOmission, ProgrammeWork, Scenario
+from service.settings.sea_level import chosen_sea_level
 from service.settings.store import load_settings, today
 
 
@@ -36,10 +38,7 @@ def open_programme(session: Session, terms: Terms, scenario: Scenario | None = N
         raise InputError(Message("A programme must start by {year}.", {"year": now.year + MAX_YEARS}), "first_year")
     require_area(session, terms.area)
     check_committed(commitments_from(session, first_year, now.year, terms.area), budgets, first_year)
-    assumed = {
-        name: getattr(settings if getattr(terms, name) is None else terms, name)
-        for name in ("sea_level_rise_m_per_year", "discount_rate")
-    }
+    sea = chosen_sea_level(settings.sea_level, terms.model_dump())
     programme = Programme(
         name=terms.name,
         scenario_id=scenario.id if scenario else None,
@@ -50,7 +49,8 @@ def open_programme(session: Session, terms: Terms, scenario: Scenario | None = N
         budgets=budgets,
         currency=settings.currency,
         area=terms.area,
-        **assumed,
+        discount_rate=settings.discount_rate if terms.discount_rate is None else terms.discount_rate,
+        **programme_columns(sea, first_year, settings.horizon_years),
     )
     session.add(programme)
     session.flush()
@@ -118,6 +118,7 @@ def describe_programme(programme: Programme) -> dict[str, Any]:
     error = programme.job.error if programme.job else None
     stored = {column.name: getattr(programme, column.name) for column in Programme.__table__.columns}
     return stored | {
+        "sea_level": programme_sea_level(programme).in_words(),
         "status": programme.status,
         "progress": programme.job.progress if programme.job and programme.result is None else 1.0,
         "error": Message.from_json(error) if error else None,

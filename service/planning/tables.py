@@ -4,6 +4,8 @@ from typing import Any
 from sqlalchemy import BigInteger, CheckConstraint, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from engine.assessment.ar6 import PERCENTILES
+from engine.assessment.sea_level import PROJECTIONS
 from service.database.base import AssetKey, Base, IdText, Now, Serial, Version, one_of, usable_id, within
 from service.fields import MAX_MONEY
 from service.jobs.tables import Job
@@ -21,6 +23,9 @@ class Scenario(Base):
         usable_id("name"),
         within("first_year", FIRST_YEAR, LAST_YEAR),
         within("sea_level_rise_m_per_year", -0.05, 0.05),
+        one_of("sea_level_projection", *PROJECTIONS),
+        CheckConstraint(f"sea_level_percentile IN {PERCENTILES}", name="sea_level_percentile_known"),
+        within("land_subsidence_m_per_year", -0.1, 0.1),
         within("discount_rate", 0, 0.5),
         CheckConstraint("jsonb_array_length(budgets) > 0", name="budgets_given"),
     )
@@ -29,7 +34,11 @@ class Scenario(Base):
     name: Mapped[str] = mapped_column(unique=True)
     first_year: Mapped[int]
     budgets: Mapped[list[Any]]
+    sea_level_projection: Mapped[str | None]
     sea_level_rise_m_per_year: Mapped[float | None]
+    sea_level_percentile: Mapped[int | None]
+    sea_level_table: Mapped[list[Any] | None]
+    land_subsidence_m_per_year: Mapped[float | None]
     discount_rate: Mapped[float | None]
     notes: Mapped[str | None]
     area: Mapped[str | None] = mapped_column(IdText, ForeignKey("areas.area"))
@@ -72,7 +81,12 @@ class Programme(Base):
     as_of: Mapped[date]
     first_year: Mapped[int]
     budgets: Mapped[list[Any]]
+    sea_level_projection: Mapped[str] = mapped_column(server_default="rate")
     sea_level_rise_m_per_year: Mapped[float]
+    sea_level_percentile: Mapped[int | None]
+    sea_level_table: Mapped[list[Any] | None]
+    land_subsidence_m_per_year: Mapped[float] = mapped_column(server_default="0")
+    sea_level_base_year: Mapped[int | None]
     discount_rate: Mapped[float]
     currency: Mapped[str]
     area: Mapped[str | None]

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from engine.messages import Message
 from service.planning import reports
 from service.planning.programmes import omissions_of, works_of
+from service.planning.sea_level import programme_sea_level
 from service.planning.tables import Programme
 from service.reports.blocks import Table
 from service.reports.writers import write_report
@@ -86,9 +87,20 @@ def _summary(programme: Programme) -> Table:
         [Message("Condition as of"), programme.as_of],
         [Message("Currency"), programme.currency],
         [Message("Discount rate"), programme.discount_rate],
-        [Message("Sea-level rise (m/year)"), programme.sea_level_rise_m_per_year],
+        *_sea_level_rows(programme),
         [Message("Requested by"), programme.requested_by],
         [Message("Requested at"), programme.requested_at],
         *([Message("Finding"), finding] for finding in reports.findings(programme)),
     ]
     return Table(Message("Summary"), [Message("Item"), Message("Value")], rows)
+
+
+def _sea_level_rows(programme: Programme) -> Iterator[list[Any]]:
+    steady = programme.sea_level_projection == "rate"
+    rate = Message("Sea-level rise (m/year)") if steady else Message("Mean sea-level rise over the horizon (m/year)")
+    yield [rate, programme.sea_level_rise_m_per_year]
+    yield [Message("Sea-level projection"), programme_sea_level(programme).in_words()]
+    if programme.sea_level_base_year is not None:
+        yield [Message("Year for which design tides are given"), programme.sea_level_base_year]
+    for year, rise_m in programme.sea_level_table or ():
+        yield [Message("Your table's rise in {year} (m)", {"year": year}), rise_m]

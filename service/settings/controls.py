@@ -10,9 +10,10 @@ from zoneinfo import available_timezones
 from engine.messages import InputError, Message
 from service.fields import UNIT_LABELS
 from service.schemas import as_text, parsed
+from service.settings import sea_level
 from service.settings.model import GROUPS, Settings
 
-_HINTS = {
+_HINTS = sea_level.HINTS | {
     "exchange_rates": Message("One to a line, such as: JPY = 0.0067"),
     "own_grade_scales": Message("One to a line, such as: harbour = good, fair, poor, bad"),
     "map_tile_url": Message("Such as https://tiles.example.org/{{z}}/{{x}}/{{y}}.png. Blank uses the offline coast."),
@@ -30,6 +31,7 @@ class Control:
     default: str
     assumed: bool
     changed: bool
+    shown_when: str | None
 
 
 def is_assumption(name: str) -> bool:
@@ -45,14 +47,14 @@ def scale_options(settings: Settings) -> list[tuple[str, Message]]:
 
 def control_groups(settings: Settings) -> list[tuple[Message, list[Control]]]:
     texts, defaults = setting_texts(settings), setting_texts(Settings())
-    options: dict[str, Any] = {
+    options: dict[str, Any] = sea_level.OPTIONS | {
         "grade_scale": scale_options(settings),
         "time_zone": sorted({*_time_zones(), settings.time_zone}),
     }
 
     def control(name: str) -> Control:
         schema = _schemas()[name]
-        kind, unit = schema.get("type", ""), schema.get("unit", "")
+        kind, unit = "object" if name == "sea_level_table" else schema.get("type", ""), schema.get("unit", "")
         yes_or_no = [("true", Message("yes")), ("false", Message("no"))] if kind == "boolean" else None
         return Control(
             name,
@@ -64,13 +66,15 @@ def control_groups(settings: Settings) -> list[tuple[Message, list[Control]]]:
             default=defaults[name],
             assumed=is_assumption(name),
             changed=texts[name] != defaults[name],
+            shown_when=sea_level.SHOWN_WHEN.get(name),
         )
 
     return [(title, list(map(control, group.model_fields))) for title, group in GROUPS]
 
 
 def setting_texts(settings: Settings) -> dict[str, str]:
-    return {name: _text(value) for name, value in settings.model_dump(mode="json").items()}
+    texts = {name: _text(value) for name, value in settings.model_dump(mode="json").items()}
+    return texts | {"sea_level_table": sea_level.table_text(settings.sea_level_table)}
 
 
 def read_settings(settings: Settings, edits: Mapping[str, str]) -> dict[str, Any]:
@@ -89,6 +93,8 @@ def _text(value: Any) -> str:
 
 
 def _value(name: str, text: str, schema: Mapping[str, Any]) -> Any:
+    if name == "sea_level_table":
+        return sea_level.table_typed(text)
     if schema.get("type") == "array":
         return [item.strip() for item in re.split("[,、，]", text)]
     if schema.get("type") != "object":

@@ -8,12 +8,14 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from engine.assessment.cases import Assumptions
+from engine.assessment.sea_level import SeaLevel
 from engine.beaches import BeachAssumptions
 from engine.deterioration import Chain, ConditionModel
 from engine.deterioration.scales import BUILT_IN_SCALES, GradeScale
 from engine.messages import InputError, Message
 from engine.structures.assumptions import BOUNDS, RESISTANCE_BOUNDS, StructureAssumptions
 from service.fields import FIELDS
+from service.settings.sea_level import LABELS, Percentile, Projection, Rate, Subsidence, Table
 
 _Assumptions = TypeVar("_Assumptions")
 _JOINT, _STRUCTURE, _BEACH = Assumptions(), StructureAssumptions(), BeachAssumptions()
@@ -55,6 +57,10 @@ def _structure_default(name: str, label: Message | None = None, unit: str = "") 
         column = FIELDS[name]
         label, unit, low, high = column.label, column.unit, max(low, column.low), min(high, column.high)
     return _setting(getattr(_STRUCTURE, name), label, unit, ge=low, le=high)
+
+
+def _sea_level_default(name: str, unit: str = "", *, assumption: bool = True) -> Any:
+    return _setting(getattr(_JOINT, name), LABELS[name], unit, assumption=assumption)
 
 
 class _Group(BaseModel):
@@ -146,9 +152,11 @@ class Deterioration(_Group):
 
 
 class Sea(_Group):
-    sea_level_rise_m_per_year: float = _setting(
-        _JOINT.sea_level_rise_m_per_year, Message("Sea-level rise"), "m/year", ge=-0.05, le=0.05
-    )
+    sea_level_projection: Projection = _sea_level_default("sea_level_projection")
+    sea_level_rise_m_per_year: Rate = _sea_level_default("sea_level_rise_m_per_year", "m/year")
+    sea_level_percentile: Percentile = _sea_level_default("sea_level_percentile", assumption=False)
+    sea_level_table: Table = _sea_level_default("sea_level_table", assumption=False)
+    land_subsidence_m_per_year: Subsidence = _sea_level_default("land_subsidence_m_per_year", "m/year")
     sea_level_base_year: int = _setting(
         _JOINT.sea_level_base_year, Message("Year for which design tides are given"), ge=1900, le=2200
     )
@@ -158,6 +166,15 @@ class Sea(_Group):
         100.0, Message("Furthest station that an asset takes if it names none (0 for none)"), "km", ge=0, le=2000
     )
     exposure_factor: float = _structure_default("exposure_factor")
+
+    @property
+    def sea_level(self) -> SeaLevel:
+        return SeaLevel.of(self)
+
+    @model_validator(mode="after")
+    def _usable_sea_level(self) -> Self:
+        SeaLevel.of(self)
+        return self
 
 
 class Money(_Group):

@@ -19,7 +19,9 @@ def settings_tables():
         yield from ("", f"## {title}", "", "| Setting | Meaning | Default |", "|---|---|---|")
         for name, field in group.model_fields.items():
             value, extra = defaults[name], field.json_schema_extra
-            shown = "none" if value in ("", {}) else f"`{f'{value:.4g}' if isinstance(value, float) else _text(value)}`"
+            shown = (
+                "none" if value in ("", {}, []) else f"`{f'{value:.4g}' if isinstance(value, float) else _text(value)}`"
+            )
             notes = f" {extra['unit']}" * (extra["unit"] not in ("", "money")) + " *" * extra["assumption"]
             yield f"| `{name}` | {field.title} | {shown}{notes} |"
 

@@ -176,3 +176,16 @@ def test_a_cohort_links_to_its_assets_even_if_they_name_none(coast, signed_in):
     assert 'href="/assets?cohort=armour"' in viewer.get("/cohorts/armour").text
     register = words(viewer.get("/assets?cohort=armour"))
     assert "Cohort: Armour mound" in register and "MOUND" in register and "WORN" not in register
+
+
+def test_a_what_if_takes_a_scenario_and_a_rate_alone_is_steady(coast, session, api, signed_in):
+    def curves(query):
+        result = api("viewer").get(f"/api/v1/assets/WORN/what-if?{query}").json
+        return [result[course]["annual_failure_probability"] for course in ("present", "tried")]
+
+    steady, high = curves("sea_level_projection=ssp585&sea_level_percentile=95")
+    assert high[-1] > steady[-1]
+    change_settings(session, {"sea_level_projection": "ssp585", "sea_level_percentile": 95})
+    session.commit()
+    assert curves("sea_level_rise_m_per_year=0.004") == [high, steady]
+    assert "SSP5-8.5 (global mean, 95th percentile)" in words(signed_in("viewer").get("/assets/NARROW/report"))
