@@ -9,6 +9,7 @@ import numpy as np
 from engine.messages import Message
 from engine.probability import form
 from engine.probability.arrays import Array, Mask
+from engine.probability.fragility import LoadLevels
 from engine.probability.systems import series_beta
 from engine.structures.armour import expected_damage
 from engine.structures.loading import Loading
@@ -28,6 +29,7 @@ class Batch:
     """Arrays have four axes: structure, rise, grade and sea state. `seas` and `resistance` are by a mode's kind."""
 
     modes: tuple[FailureMode, ...]
+    levels: LoadLevels
     sections: Mapping[str, Array]
     seas: Mapping[str, Seas]
     resistance: Mapping[str, Array]
@@ -39,7 +41,7 @@ class Batch:
     def take(self, which: Any) -> "Batch":
         sections = {name: column[which] for name, column in self.sections.items()}
         resistance = {kind: factors[which] for kind, factors in self.resistance.items()}
-        return Batch(self.modes, sections, {kind: seas.take(which) for kind, seas in self.seas.items()}, resistance)
+        return Batch(self.modes, self.levels, sections, {kind: seas.take(which) for kind, seas in self.seas.items()}, resistance)
 
     def resized(self, size: Array) -> "Batch":
         return replace(self, sections=self.kind.dimension.resized(self.sections, size.reshape(-1, 1, 1, 1)))
@@ -59,7 +61,7 @@ def annual_probabilities(batch: Batch, *, with_damage: bool = True) -> AnnualPro
     loadings = {kind: seas.loading(batch.sections) for kind, seas in batch.seas.items()}
 
     def annual(beta: Array) -> Array:
-        return np.maximum(batch.kind.levels.integrate(beta), LEAST_PROBABILITY)
+        return np.maximum(batch.levels.integrate(beta), LEAST_PROBABILITY)
 
     solved = {
         mode.name: form(mode.limit_state(loadings[mode.kind], batch.resistance[mode.kind]), tolerance=_TOLERANCE)

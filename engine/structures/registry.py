@@ -26,23 +26,27 @@ MODES = (
 
 @dataclass(frozen=True, slots=True)
 class StructureKind:
-    """The annual maximum heights at which the fragility is solved, and the dimension that an upgrade enlarges."""
+    """The storms in which the fragility is solved, and the dimension that an upgrade enlarges.
+
+    A design tide is met by the year's worst storm alone. With joint levels every storm counts, except against a
+    caisson: its strength is mostly the same in each, so if it stands the worst it stands the rest.
+    """
 
     levels: LoadLevels
+    joint_levels: LoadLevels
     dimension: Dimension
 
 
+_RARE = (0.6, 1.0, 1.4, 1.8, 2.2, 2.6, 3.0, 3.4, 4.0, 4.8, 6.0)
 # A caisson's wave force scatters so widely that its fragility is gentle, and few sea states describe it.
 _FEW = LoadLevels([-3.6, -1.6, -0.6, 0.2, 0.8, 1.4, 2.0, 2.6, 3.2, 4.0, 5.0, 6.0])
-_MANY = LoadLevels(
-    [-9.0, -6.4, -4.4, -3.0, -2.0, -1.2, -0.6, 0.0, 0.6, 1.0, 1.4, 1.8, 2.2, 2.6, 3.0, 3.4, 4.0, 4.8, 6.0],
-    every_storm=True,
-)
+_MANY = LoadLevels([-3.6, -2.2, -1.2, -0.6, 0.0, *_RARE])
+_EVERY_STORM = LoadLevels([-9.0, -6.4, -4.4, -3.0, -2.0, -1.2, -0.6, 0.0, *_RARE], every_storm=True)
 
 KINDS = {
-    "seawall": StructureKind(_MANY, Dimension("crest_level_m", steps_per_unit=20, stride=1.0, most_strides=30)),
-    "caisson": StructureKind(_FEW, Dimension("width_m", 10, 0.25, 8, proportional=True, carries=WEIGHTS)),
-    "armour": StructureKind(_MANY, Dimension("unit_mass_t", 10, 0.4, 20, proportional=True)),
+    "seawall": StructureKind(_MANY, _EVERY_STORM, Dimension("crest_level_m", steps_per_unit=20, stride=1.0, most_strides=30)),
+    "caisson": StructureKind(_FEW, _FEW, Dimension("width_m", 10, 0.25, 8, proportional=True, carries=WEIGHTS)),
+    "armour": StructureKind(_MANY, _EVERY_STORM, Dimension("unit_mass_t", 10, 0.4, 20, proportional=True)),
 }
 
 

@@ -38,7 +38,8 @@ def assess_structures(cases: Sequence[StructureCase]) -> list[StructureRisk]:
     groups = defaultdict(list)
     for index, (case, structure) in enumerate(zip(cases, prepared, strict=True)):
         if structure.modes:
-            groups[structure.modes, len(case.rises_m), len(case.resistance), _new_at_best(case)].append(index)
+            shape = len(case.rises_m), len(case.resistance), _new_at_best(case)
+            groups[structure.modes, structure.joint_levels, shape].append(index)
     risks: dict[int, StructureRisk] = {}
     for group in groups.values():
         for start in range(0, len(group), _BATCH):
@@ -63,12 +64,14 @@ def _isolated(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
 def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[StructureRisk]:
     """Cases with the same modes and numbers of rises and grades. The first column of resistance is always 1."""
     modes, grades = prepared[0].modes, len(cases[0].resistance)
-    rates = (*KINDS[modes[0].kind].levels.rates, 1 / DESIGN_YEARS)
+    own = KINDS[modes[0].kind]
+    levels = own.joint_levels if prepared[0].joint_levels else own.levels
+    rates = (*levels.rates, 1 / DESIGN_YEARS)
     resistance = {mode.kind: _resistance(cases, mode.kind) for mode in modes}
     sections, seas = columns_of(prepared, 4), {}
     for kind, mode in {mode.kind: mode for mode in modes}.items():
         seas[kind], arrives = seas_of(mode, cases, prepared, sections, rates)
-    batch = Batch(modes, sections, {kind: some.states(slice(-1)) for kind, some in seas.items()}, resistance)
+    batch = Batch(modes, levels, sections, {kind: some.states(slice(-1)) for kind, some in seas.items()}, resistance)
 
     annual = annual_probabilities(batch)
     design = seas[modes[0].kind].states([-1]).at_rise(np.zeros(len(cases), int))

@@ -5,7 +5,7 @@ from alembic import op
 from sqlalchemy.dialects import postgresql
 
 revision = "0004"
-down_revision = "0002"
+down_revision = "0003"
 
 _REGISTER = (("open_from_deg", 0, 360), ("open_to_deg", 0, 360), ("crest_berm_m", 0, 500))
 _STATIONS = (

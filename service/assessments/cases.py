@@ -46,6 +46,7 @@ class Assessor:
         self.as_of, self.settings, self.models = as_of, settings, models
         self.assumptions = settings.assumptions(Assumptions)
         self.hazards = HazardStore(session, as_of, settings, models.stations)
+        self._sea_level = (Message("Sea-level rise: {how}.", {"how": settings.sea_level.in_words()}),)
         self._scales = settings.scales
         self._rates = settings.exchange_rates | {settings.currency: 1.0}
         self._storm_basis = {name: wave_basis(name, station) for name, station in models.stations.items()}
@@ -112,6 +113,7 @@ class Assessor:
                 record, structure, pair.climate if pair else None, stations.get(level_station_of(record))
             )
             remarks.basis += self._storm_basis[name] + basis
+            remarks.basis += self._sea_level if structure.levels else ()
             remarks.warnings += warnings
         return station
 
