@@ -16,6 +16,7 @@ FEATURES = (
     "assets",
     "groupings",
     "edits",
+    "facings",
     "inspections",
     "repairs",
     "assessments",

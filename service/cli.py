@@ -19,6 +19,7 @@ COMMANDS = {
     "reassess": "service.assessments.commands:reassess",
     "show": "service.assessments.commands:show",
     "station": "service.waves.commands:station",
+    "facing": "service.facings.commands:facing",
     "forecast": "service.shorelines.commands:forecast",
     "cohort": "service.cohorts.commands:cohort",
     "programme": "service.planning.commands:programme",

@@ -82,6 +82,7 @@ class Asset(Base):
     longitude: Mapped[float | None]
     geometry: Mapped[dict[str, Any] | None]
     length_m: Mapped[float | None]
+    facing_deg: Mapped[float | None]
     built_year: Mapped[int | None]
     owner: Mapped[str | None]
     grade_scale: Mapped[str | None]

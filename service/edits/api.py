@@ -32,7 +32,7 @@ class FlagsEdit(Body):
 class BulkEditOut(BaseModel):
     id: int
     table_name: Literal["assets", "flags"]
-    changes: dict[str, Any]
+    changes: dict[str, Any] = Field(description="Each column's new value or, if each asset got its own, those by ID.")
     records: int = Field(description="How many it changed.")
     edited_by: str
     edited_at: datetime

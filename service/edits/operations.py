@@ -1,7 +1,8 @@
 """One change to many assets or flags: all of them or none, logged, and undone as a whole."""
 
 import secrets
-from collections.abc import Collection, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -35,12 +36,23 @@ def edit_assets(session: Session, asset_ids: Collection[str], changes: Mapping[s
     _check(asset_ids, changes)
     for name in changes.keys() & set(_ONES_OWN):
         raise InputError(Message("This is each asset's own, and cannot be set for many."), name)
-    chosen = select(Asset).where(is_among(Asset.asset_id, asset_ids)).order_by(Asset.asset_id)
-    assets = session.scalars(chosen.with_for_update(key_share=True).execution_options(populate_existing=True)).all()
-    for unknown in sorted(set(asset_ids) - {asset.asset_id for asset in assets}):
-        raise InputError(Message("There is no asset {asset_id}.", {"asset_id": unknown}), "asset_ids")
+    assets = _locked(session, asset_ids)
     with _logged(session, "assets", changes) as edit:
         change_assets(session, assets, changes)
+    return edit
+
+
+def edit_each(session: Session, name: str, values: Mapping[str, Any], versions: Mapping[str, int]) -> BulkEdit:
+    """Gives each asset its own value of one column. An asset that has moved on from its version is refused."""
+    _check(values, {name: values})
+    alike = defaultdict(list)
+    for asset in _locked(session, values):
+        if versions.get(asset.asset_id, asset.version) != asset.version:
+            raise ConflictError(Message("Someone has just changed {name}. Look at it again.", {"name": asset.asset_id}))
+        alike[values[asset.asset_id]].append(asset)
+    with _logged(session, "assets", {name: values}) as edit:
+        for value, assets in alike.items():
+            change_assets(session, assets, {name: value})
     return edit
 
 
@@ -90,6 +102,15 @@ def _check(ids: Collection[Any], changes: Mapping[str, Any]) -> None:
                 {"limit": MOST_RECORDS},
             )
         )
+
+
+def _locked(session: Session, asset_ids: Collection[str]) -> Sequence[Asset]:
+    storable = (asset_id for asset_id in asset_ids if "\0" not in asset_id)
+    chosen = select(Asset).where(is_among(Asset.asset_id, storable)).order_by(Asset.asset_id)
+    assets = session.scalars(chosen.with_for_update(key_share=True).execution_options(populate_existing=True)).all()
+    for unknown in sorted(set(asset_ids) - {asset.asset_id for asset in assets}):
+        raise InputError(Message("There is no asset {asset_id}.", {"asset_id": unknown}), "asset_ids")
+    return assets
 
 
 @contextmanager

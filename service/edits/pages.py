@@ -62,7 +62,7 @@ def edit_assets() -> ResponseReturnValue:
             db(), asset_ids, read_columns({form.value("column"): form.value("value").strip()})
         )
 
-    return _tried(edit, "assets.show_register")
+    return tried(edit, "assets.show_register")
 
 
 @pages.post("/edits/flags")
@@ -80,7 +80,7 @@ def edit_flags() -> ResponseReturnValue:
             db(), flag_ids, parsed(FlagChange, changes).model_dump(exclude_unset=True), today()
         )
 
-    return _tried(edit, "assessments.list_flags")
+    return tried(edit, "assessments.list_flags")
 
 
 @pages.post("/edits/<int:edit_id>/undo")
@@ -93,7 +93,8 @@ def undo_edit(edit_id: int) -> ResponseReturnValue:
     return _refused(form, back)
 
 
-def _tried(edit: Callable[[Form], BulkEdit], endpoint: str) -> ResponseReturnValue:
+def tried(edit: Callable[[Form], BulkEdit], endpoint: str) -> ResponseReturnValue:
+    """Makes the edit and leads back to the list, which offers to undo it or says why it was refused."""
     form, back = Form(), f"{url_for(endpoint)}?{urlencode(request.args)}".removesuffix("?")
     with form.catching():
         if (made := edit(form)).records:

@@ -10,6 +10,8 @@ from service.database.base import Base, Now, Serial, one_of
 class BulkEdit(Base):
     """The same `changes` made to many records. The change log has their old values.
 
+    Where each record got a value of its own, `changes` has those by ID in place of the one value.
+
     Its entries there are those of `request_id` whose ids lie from `first_change_id` to `last_change_id`.
     """
 

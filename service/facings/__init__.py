@@ -1,0 +1,1 @@
+"""Suggesting which way an asset faces, for a manager to confirm."""
