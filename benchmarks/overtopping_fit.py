@@ -16,7 +16,6 @@ from engine.structures.eurotop import (
     COEFFICIENT_SD,
     Calibration,
     Defence,
-    decay_sd,
     estimate,
     scattered_l_s_m,
     unit_l_s_m,
@@ -53,7 +52,7 @@ def fit(tests: pd.DataFrame) -> Calibration:
     def misfit(logs: np.ndarray) -> float:
         trial = Calibration(*np.exp(logs))
         found, sd = estimate(defence, trial), COEFFICIENT_SD
-        centres = found.top[:, None] - found.fall[:, None] * np.exp(decay_sd(defence, trial)[:, None] * _NODES)
+        centres = found.top[:, None] - found.fall[:, None] * np.exp(found.decay_sd[:, None] * _NODES)
         density = normal_density((measured - centres) / sd) @ _WEIGHTS / sd
         measurable = normal_cdf((centres - smallest) / sd) @ _WEIGHTS
         return float(-np.average(np.log(density + 1e-300) - np.log(measurable + 1e-300), weights=weights))

@@ -30,6 +30,7 @@ COEFFICIENT_SD = 0.24
 
 _WEIR = 0.54  # eq. 5.20
 _BREAKING_POWER = 1.3
+_IMPULSIVE_KNEE = 3.0
 _TINY = 1e-300
 
 
@@ -65,7 +66,7 @@ class Calibration:
     smooth_slope_decay_sd: float
 
 
-CLASH = Calibration(knee=3.17, decay_sd=0.279, smooth_slope_decay_sd=0.223)
+CLASH = Calibration(knee=3.26, decay_sd=0.303, smooth_slope_decay_sd=0.223)
 """Fitted by `benchmarks/overtopping_fit.py`."""
 UNCORRECTED = replace(CLASH, knee=np.inf)
 """Its median is the manual's own value."""
@@ -76,6 +77,7 @@ class Estimate(NamedTuple):
 
     top: Array
     fall: Array
+    decay_sd: Array
     lift: Array
     easing: Array
     regime: Array
@@ -109,7 +111,7 @@ def discharge_l_s_m(defence: Defence, calibration: Calibration = CLASH) -> tuple
 def scattered_l_s_m(defence: Defence, deviations: ArrayLike, calibration: Calibration = CLASH) -> Array:
     """The discharge at which `discharge_limit_state` has a β of `deviations`."""
     found, beta = estimate(defence, calibration), floats(deviations)
-    level, spread = COEFFICIENT_SD, decay_sd(defence, calibration)
+    level, spread = COEFFICIENT_SD, found.decay_sd
     fall = found.fall
     for _ in range(40):  # the design point lies along the gradient there; each step gains on it
         norm = np.hypot(level, spread * fall)
@@ -124,7 +126,7 @@ def discharge_limit_state(defence: Defence, allowed_l_s_m: ArrayLike, height_sd:
     with that log deviation; the formula and its influence factors stay those of the median height.
     """
     found = estimate(defence, CLASH)
-    variables = {"coefficient": _factor(COEFFICIENT_SD), "decay": _factor(decay_sd(defence, CLASH))}
+    variables = {"coefficient": _factor(COEFFICIENT_SD), "decay": _factor(found.decay_sd)}
     constants = {"room": np.log(floats(allowed_l_s_m) / unit_l_s_m(defence)) - found.top, "fall": found.fall}
     if not np.any(height_sd):
         return LimitState(_margin, variables, constants)
@@ -150,8 +152,8 @@ def estimate(defence: Defence, calibration: Calibration) -> Estimate:
         *_by_shape(
             defence,
             np.maximum(relative, 0),
-            lambda walls, above: _on_wall(_wall(walls, calibration), above),
-            lambda slopes, above: _on_slope(_slope(slopes, calibration), above),
+            lambda walls, above: _on_wall(walls, above, calibration),
+            lambda slopes, above: _on_slope(slopes, above, calibration),
         )
     )
     under = relative < 0
@@ -167,34 +169,30 @@ def estimate(defence: Defence, calibration: Calibration) -> Estimate:
     )
 
 
-def decay_sd(defence: Defence, calibration: Calibration) -> Array:
-    smooth = (defence.front_slope_cot >= STEEPEST_SLOPE_COT) * (1 - _armoured(defence))
-    return calibration.decay_sd + smooth * (calibration.smooth_slope_decay_sd - calibration.decay_sd)
-
-
 def unit_l_s_m(defence: Defence) -> Array:
     """The discharge at which Q is 1."""
     return 1000 * defence.hm0_m * np.sqrt(GRAVITY_M_S2 * defence.hm0_m)
 
 
-def _wall(defence: Defence, calibration: Calibration) -> _Curve:
+def _wall(defence: Defence, calibration: Calibration) -> tuple[_Curve, Array]:
     """Eq. 7.1 without a foreshore, 7.5 with one, and 7.7 for impulsive waves, which bends into 7.8 at a fall of 3.
 
     The manual changes to impulsive waves at h² / (Hm0 L) = 0.23 (eq. 7.4). Here the terms pass from one formula to the
-    next over a range, so that the discharge does not jump.
+    next over a range, so that the discharge does not jump. With the curve comes the share of eq. 7.1 in it.
     """
     height, depth, length = defence.hm0_m, defence.depth_m, deep_water_length_m(defence.tm10_s)
     impulsive = _ramp(depth * depth / (height * length), 0.28, 0.18) * (defence.foreshore is not False)
     deep = (1 - impulsive) * (_ramp(depth / height, 4, 5) if defence.foreshore is None else not defence.foreshore)
     pulsating = 1 - impulsive - deep
     oblique = 1 - 0.0062 * np.minimum(np.abs(defence.wave_angle_deg), 45)  # eq. 7.16
-    return _Curve(
+    curve = _Curve(
         top=deep * np.log(0.047) + pulsating * np.log(0.05) + impulsive * np.log(0.011 * np.sqrt(length / depth)),
         rate=(deep * 2.35 + pulsating * 2.78 + impulsive * 2.2) / oblique,
         power=1 + 0.3 * deep,
-        bend=deep / calibration.knee + impulsive / 3,
+        bend=deep / calibration.knee + impulsive / _IMPULSIVE_KNEE,
         regime=np.where(impulsive >= 0.5, 2, deep < 0.5),
     )
+    return curve, deep
 
 
 def _slope(defence: Defence, calibration: Calibration) -> _Slope:
@@ -229,14 +227,17 @@ def _armoured(defence: Defence) -> Array:
     return _ramp(defence.roughness_factor, 0.9, 0.6)
 
 
-def _on_wall(wall: _Curve, relative: Array) -> Estimate:
+def _on_wall(defence: Defence, relative: Array, calibration: Calibration) -> Estimate:
+    wall, deep = _wall(defence, calibration)
     straight = (wall.rate * relative) ** wall.power
     fall, elasticity = _bent(straight, wall.bend)
-    return Estimate(wall.top, fall, floats(1.5), wall.power * elasticity, wall.regime)
+    # On a foreshore the scatter levels off past the impulsive knee: eq. 7.8 has no error in its decay.
+    decay_sd = calibration.decay_sd / np.sqrt(1 + (1 - deep) * np.square(fall / _IMPULSIVE_KNEE))
+    return Estimate(wall.top, fall, decay_sd, floats(1.5), wall.power * elasticity, wall.regime)
 
 
-def _on_slope(slope: _Slope, relative: Array) -> Estimate:
-    breaking, surging, berm, smooth = slope
+def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Estimate:
+    breaking, surging, berm, smooth = _slope(defence, calibration)
     first, second = ((curve.rate * relative) ** curve.power for curve in (breaking, surging))
     top, breaks = np.minimum(breaking.top, surging.top), breaking.top - first < surging.top - second
     straight = np.maximum(top - breaking.top + first, top - surging.top + second) + berm
@@ -245,12 +246,15 @@ def _on_slope(slope: _Slope, relative: Array) -> Estimate:
     fall, elasticity = _bent(straight, breaking.bend)
     least = smooth * straight  # the correction never lets more over a rough slope than over a smooth one
     easing = np.minimum(gain / (straight + _TINY), 3) * np.where(fall < least, 1, elasticity)
-    return Estimate(top, np.maximum(fall, least), 1.5 - 0.5 * breaks, easing, np.where(breaks, 3, surging.regime))
+    smooth_sd = calibration.smooth_slope_decay_sd
+    decay_sd = smooth_sd + _armoured(defence) * (calibration.decay_sd - smooth_sd)
+    regime = np.where(breaks, breaking.regime, surging.regime)
+    return Estimate(top, np.maximum(fall, least), decay_sd, 1.5 - 0.5 * breaks, easing, regime)
 
 
 def _wall_freeboard(defence: Defence, log_wanted: Array) -> tuple[Array, Array]:
     """The freeboard in wave heights, and ln Q at none."""
-    wall = _wall(defence, CLASH)
+    wall, _ = _wall(defence, CLASH)
     return _straightened(np.maximum(wall.top - log_wanted, 0), wall.bend) ** (1 / wall.power) / wall.rate, wall.top
 
 
