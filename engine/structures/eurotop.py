@@ -73,13 +73,17 @@ UNCORRECTED = replace(CLASH, knee=np.inf)
 
 
 class Estimate(NamedTuple):
-    """The median of ln Q is top - fall. As ln Hm0 grows, ln q gains `lift`, and ln(fall) loses `easing`."""
+    """The median of ln Q is top - fall.
+
+    As ln Hm0 grows, ln q gains `lift`, ln(fall) loses `easing`, and ln(decay_sd) gains `widening`.
+    """
 
     top: Array
     fall: Array
     decay_sd: Array
     lift: Array
     easing: Array
+    widening: Array
     regime: Array
 
 
@@ -133,7 +137,7 @@ def discharge_limit_state(defence: Defence, allowed_l_s_m: ArrayLike, height_sd:
     return LimitState(
         _margin_with_height,
         {**variables, "toe_height": _factor(height_sd)},
-        {**constants, "lift": found.lift, "easing": found.easing},
+        {**constants, "lift": found.lift, "easing": found.easing, "widening": found.widening},
     )
 
 
@@ -232,8 +236,9 @@ def _on_wall(defence: Defence, relative: Array, calibration: Calibration) -> Est
     straight = (wall.rate * relative) ** wall.power
     fall, elasticity = _bent(straight, wall.bend)
     # On a foreshore the scatter levels off past the impulsive knee: eq. 7.8 has no error in its decay.
-    decay_sd = calibration.decay_sd / np.sqrt(1 + (1 - deep) * np.square(fall / _IMPULSIVE_KNEE))
-    return Estimate(wall.top, fall, decay_sd, floats(1.5), wall.power * elasticity, wall.regime)
+    narrowed = 1 / (1 + (1 - deep) * np.square(fall / _IMPULSIVE_KNEE))
+    decay_sd, easing = calibration.decay_sd * np.sqrt(narrowed), wall.power * elasticity
+    return Estimate(wall.top, fall, decay_sd, floats(1.5), easing, easing * (1 - narrowed), wall.regime)
 
 
 def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Estimate:
@@ -249,7 +254,7 @@ def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Es
     smooth_sd = calibration.smooth_slope_decay_sd
     decay_sd = smooth_sd + _armoured(defence) * (calibration.decay_sd - smooth_sd)
     regime = np.where(breaks, breaking.regime, surging.regime)
-    return Estimate(top, np.maximum(fall, least), decay_sd, 1.5 - 0.5 * breaks, easing, regime)
+    return Estimate(top, np.maximum(fall, least), decay_sd, 1.5 - 0.5 * breaks, easing, floats(0), regime)
 
 
 def _wall_freeboard(defence: Defence, log_wanted: Array) -> tuple[Array, Array]:
@@ -321,9 +326,17 @@ def _margin(coefficient: Array, decay: Array, room: Array, fall: Array) -> tuple
 
 
 def _margin_with_height(
-    coefficient: Array, decay: Array, toe_height: Array, room: Array, fall: Array, lift: Array, easing: Array
+    coefficient: Array,
+    decay: Array,
+    toe_height: Array,
+    room: Array,
+    fall: Array,
+    lift: Array,
+    easing: Array,
+    widening: Array,
 ) -> tuple[Array, list[Array]]:
     higher = np.log(toe_height)
-    eased = fall * np.exp(-easing * higher)
+    loss = easing - widening * np.log(decay)
+    eased = fall * np.exp(-loss * higher)
     margin = room - np.log(coefficient) - lift * higher + decay * eased
-    return margin, [-1 / coefficient, eased, -(lift + easing * decay * eased) / toe_height]
+    return margin, [-1 / coefficient, eased * (1 + widening * higher), -(lift + loss * decay * eased) / toe_height]
