@@ -13,7 +13,6 @@ from scipy.optimize import minimize
 
 from engine.probability.distributions import DEVIATIONS_90, normal_cdf, normal_density
 from engine.structures.eurotop import (
-    COEFFICIENT_SD,
     Calibration,
     Defence,
     estimate,
@@ -51,10 +50,16 @@ def fit(tests: pd.DataFrame) -> Calibration:
 
     def misfit(logs: np.ndarray) -> float:
         trial = Calibration(*np.exp(logs))
-        found, sd = estimate(defence, trial), COEFFICIENT_SD
-        centres = found.top[:, None] - found.fall[:, None] * np.exp(found.decay_sd[:, None] * _NODES)
-        density = normal_density((measured - centres) / sd) @ _WEIGHTS / sd
-        measurable = normal_cdf((centres - smallest) / sd) @ _WEIGHTS
+        found = estimate(defence, trial)
+        top, fall, median = found.top[:, None], found.fall[:, None], found.top - found.fall
+
+        def spread(at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            """Standard scores of `at` for each error of the fall, with the errors of its side of the median."""
+            sd, decay_sd = (error[:, None] for error in found.errors(at[:, 0] > median))
+            return (at - top + fall * np.exp(decay_sd * _NODES)) / sd, sd[:, 0]
+
+        scores, sd = spread(measured)
+        density, measurable = normal_density(scores) @ _WEIGHTS / sd, normal_cdf(-spread(smallest)[0]) @ _WEIGHTS
         return float(-np.average(np.log(density + 1e-300) - np.log(measurable + 1e-300), weights=weights))
 
     bounds = [(np.log(0.05), np.log(30))] * len(fields(Calibration))

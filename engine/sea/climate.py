@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.messages import Message
 from engine.probability.arrays import Array
+from engine.waves.climate import DEFAULT_STEEPNESS
 
-WEIGHTS = (0.05, 0.3, 1.0, 100.0)
-"""What a metre of height is worth in metres of level: the first to a dry toe, the last in deep water."""
+STEEPNESS = (0.002, 0.07)
+"""Recorded periods are held to what gives a steepness in this range."""
 
 LevelSource = Literal["record", "assumed_dependence", "tide_table", "design_tide"]
 RATE, HEIGHT, PERIOD, LEVEL, DIRECTION = range(5)
@@ -17,22 +18,28 @@ RATE, HEIGHT, PERIOD, LEVEL, DIRECTION = range(5)
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """A storm's worst hour is that of the greatest level + weight × height, as felt by a shore with this bearing."""
+    """A storm's worst hour is that of the greatest level + `felt_m`. All of it is rough: it only picks an hour.
+
+    `weight` is what a metre of height is worth in metres of level, and `power` how much more long waves count. With
+    `facing_deg`, the height is that which reaches a shore with this bearing.
+    """
 
     weight: float
+    power: float
     facing_deg: float | None = None
 
-    def felt_m(self, hs_m: Array, direction_deg: Array) -> Array:
-        """The height, weighted. The shelter is only rough, since it serves to pick an hour."""
+    def felt_m(self, hs_m: Array, steepness: Array, direction_deg: Array) -> Array:
+        length = DEFAULT_STEEPNESS / np.nan_to_num(steepness, nan=DEFAULT_STEEPNESS).clip(*STEEPNESS)
+        felt_m = self.weight * hs_m * length**self.power
         if self.facing_deg is None:
-            return self.weight * hs_m
+            return felt_m
         ahead = np.nan_to_num(0.5 + 0.5 * np.cos(np.radians(direction_deg - self.facing_deg)), nan=0.5)
-        return self.weight * hs_m * ahead * np.sqrt(np.sqrt(ahead))
+        return felt_m * ahead * np.sqrt(np.sqrt(ahead))
 
 
-VIEWS = tuple(map(View, WEIGHTS))
-SHALLOW, DEEP = 1, 3
-"""Places among the first views of a climate with levels: those of a shallow wall, and of the highest waves."""
+VIEWS = (View(0.05, 0.3), View(0.3, 0.3), View(1.0, 0.3), View(100.0, 0.0))
+SHALLOW, HIGHEST = 1, 3
+"""Places among `VIEWS`: those of a wall in shallow water, and of the highest waves."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +96,7 @@ class JointClimate:
     @property
     def by_height(self) -> Array:
         """The points of the hours with the highest waves."""
-        return self.points[self.views.index(VIEWS[DEEP])]
+        return self.points[self.views.index(VIEWS[HIGHEST])]
 
     def raised(self, by_m: float) -> "JointClimate":
         """The same climate with every level higher, as on another datum or at another mean sea level."""

@@ -8,7 +8,7 @@ import numpy as np
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, floats
 from engine.sea import dependence
-from engine.sea.climate import DEEP, SHALLOW, VIEWS, WEIGHTS, JointClimate, RecordedStorm, View, Waters
+from engine.sea.climate import HIGHEST, SHALLOW, VIEWS, JointClimate, RecordedStorm, View, Waters
 from engine.sea.courses import Courses, Storms, assumed_courses, day_of_year, peak_hours, recorded_courses
 from engine.sea.gauge import Gauge, split_levels
 from engine.sea.margins import Margin, height_margin, surge_margin
@@ -28,7 +28,7 @@ LEAST_YEARS_TOGETHER = 1.8
 DEFAULT_DEPENDENCE = "strong"
 _DIRECTED_SHARE = 0.25
 _RECORDED_STORMS = 300
-_SIDE_VIEWS = ((-80, SHALLOW), (-80, DEEP), (80, SHALLOW), (80, DEEP), (180, SHALLOW))
+_SIDE_VIEWS = ((-80, SHALLOW), (-80, HIGHEST), (80, SHALLOW), (80, HIGHEST), (180, SHALLOW))
 
 
 def joint_climate(
@@ -176,7 +176,7 @@ def _without_levels(sea: _Waves, waters: Waters | None, warnings: list[Message])
 def _reduced(
     sea: _Waves, meetings: Meetings, basis: list[Message], warnings: list[Message], **found: Any
 ) -> JointClimate:
-    view = meetings.views.index(VIEWS[DEEP])
+    view = meetings.views.index(VIEWS[HIGHEST])
     stormy = meetings.hs_m[view] >= sea.heights.at(floats(5.0))
     known = ~np.isnan(meetings.direction_deg[view, stormy])
     directed = bool(np.average(known, weights=meetings.rate[stormy]) >= _DIRECTED_SHARE)
@@ -197,13 +197,12 @@ def _side_views(courses: Courses) -> tuple[View, ...]:
     mean = np.nansum(np.exp(1j * np.radians(courses.direction_deg[rough])))
     if not mean:
         return ()
-    return tuple(
-        View(WEIGHTS[place], float(round(np.angle(mean, deg=True) + turn) % 360)) for turn, place in _SIDE_VIEWS
-    )
+    main_deg = round(float(np.angle(mean, deg=True)))
+    return tuple(replace(VIEWS[place], facing_deg=(main_deg + turn) % 360.0) for turn, place in _SIDE_VIEWS)
 
 
 def _recorded(gauge: Gauge, hs_m: Array) -> tuple[RecordedStorm, ...]:
-    severity = gauge.level_m + WEIGHTS[SHALLOW] * hs_m
+    severity = gauge.level_m + VIEWS[SHALLOW].weight * hs_m
     peaks = peak_hours(severity)
     worst = np.sort(peaks[np.argsort(-severity[peaks])[:_RECORDED_STORMS]])
     columns = gauge.clock_s[worst], hs_m[worst].round(2), gauge.level_m[worst].round(3)

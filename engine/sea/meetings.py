@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.probability.arrays import Array, Integers, floats
-from engine.sea.climate import DEEP, Contour, View
+from engine.sea.climate import HIGHEST, STEEPNESS, Contour, View
 from engine.sea.margins import value_at_rate
 from engine.waves.transformation import GRAVITY_M_S2
 
@@ -13,7 +13,6 @@ CONTOUR_YEARS = (1.0, 10.0, 100.0)
 _SECTORS = 16
 _MAIN_SECTOR_SHARE = 0.04
 _LEAST_RATE = 1e-7
-_STEEPNESS = (0.002, 0.07)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +39,11 @@ class Meetings:
 
     def contours(self) -> tuple[Contour, ...]:
         """For each return period, the heights and levels that a storm passes in one hour so often."""
-        top_m = float(value_at_rate(self.hs_m[DEEP], self.rate, floats(1 / CONTOUR_YEARS[-1])))
+        top_m = float(value_at_rate(self.hs_m[HIGHEST], self.rate, floats(1 / CONTOUR_YEARS[-1])))
         heights = np.linspace(0, top_m, 61)
         levels = np.linspace(self.level_m.min(), self.return_levels_m(floats(2 * CONTOUR_YEARS[-1])) + 1e-3, 200)
         passed = np.zeros((len(heights), len(levels)))
-        for hs_m, level_m in zip(self.hs_m[: DEEP + 1], self.level_m[: DEEP + 1], strict=True):
+        for hs_m, level_m in zip(self.hs_m[: HIGHEST + 1], self.level_m[: HIGHEST + 1], strict=True):
             cell = _step(heights, hs_m) * len(levels) + _step(levels, level_m)
             rates = np.bincount(cell, self.rate, passed.size).reshape(passed.shape)[::-1, ::-1]
             passed = np.maximum(passed, rates.cumsum(axis=0).cumsum(axis=1)[::-1, ::-1])
@@ -63,9 +62,9 @@ class Meetings:
         its whole rate to its centre. `steepness` stands in where none is on record.
         """
         rate, hs_m, level_m = self.rate, self.hs_m[view], self.level_m[view]
-        order = np.argsort(-level_m - self.views[view].felt_m(hs_m, self.direction_deg[view]))
+        order = np.argsort(-level_m - self.views[view].felt_m(hs_m, self.steepness[view], self.direction_deg[view]))
         rate, hs_m, level_m = rate[order], hs_m[order], level_m[order]
-        steep = np.log(np.clip(np.nan_to_num(self.steepness[view, order], nan=steepness), *_STEEPNESS))
+        steep = np.log(np.clip(np.nan_to_num(self.steepness[view, order], nan=steepness), *STEEPNESS))
         angle = np.radians(_filled(self.direction_deg[view, order])) if directed else np.zeros(len(rate))
 
         sector = np.round(angle * _SECTORS / (2 * np.pi)).astype(np.int16) % _SECTORS

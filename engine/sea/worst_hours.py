@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from engine.probability.arrays import Array, Integers
-from engine.sea.climate import DEEP, VIEWS, View
+from engine.sea.climate import HIGHEST, VIEWS, View
 from engine.sea.courses import Storms
 from engine.sea.dependence import even_sequence
 from engine.sea.margins import rates_above
@@ -20,7 +20,7 @@ def meet_tide(storms: Storms, tide_m: Array | None, views: tuple[View, ...] = VI
     """`tide_m` is the level without surge through a nodal cycle. With None, each storm is met once, at its peak."""
     courses = storms.courses
     if tide_m is None:
-        storm, views, tide_m = np.arange(len(storms.rate)), (VIEWS[DEEP],), np.zeros(1)
+        storm, views, tide_m = np.arange(len(storms.rate)), (VIEWS[HIGHEST],), np.zeros(1)
     else:
         storm = np.repeat(np.arange(len(storms.rate)), _phases(storms))
     course = storms.course[storm]
@@ -35,7 +35,7 @@ def meet_tide(storms: Storms, tide_m: Array | None, views: tuple[View, ...] = VI
 
     reach = int(np.abs(courses.hour).max())
     start = np.round(24 * day).astype(np.int64) % len(tide_m) + reach
-    felt_m = np.array([view.felt_m(courses.hs_m, courses.direction_deg) for view in views])
+    felt_m = np.array([view.felt_m(courses.hs_m, courses.steepness, courses.direction_deg) for view in views])
     hourly = courses.hour, felt_m, courses.surge_m
     hours, level_m = _worst(courses.bounds, *hourly, course, stretches, np.pad(tide_m, reach, "wrap"), start)
     rate = (storms.rate / np.bincount(storm))[storm]

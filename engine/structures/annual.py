@@ -41,7 +41,9 @@ class Batch:
     def take(self, which: Any) -> "Batch":
         sections = {name: column[which] for name, column in self.sections.items()}
         resistance = {kind: factors[which] for kind, factors in self.resistance.items()}
-        return Batch(self.modes, self.levels, sections, {kind: seas.take(which) for kind, seas in self.seas.items()}, resistance)
+        return Batch(
+            self.modes, self.levels, sections, {kind: seas.take(which) for kind, seas in self.seas.items()}, resistance
+        )
 
     def resized(self, size: Array) -> "Batch":
         return replace(self, sections=self.kind.dimension.resized(self.sections, size.reshape(-1, 1, 1, 1)))

@@ -27,6 +27,8 @@ STEEPEST_SLOPE_COT = 0.3
 """Anything steeper counts as a wall."""
 COEFFICIENT_SD = 0.24
 """The log deviation at no freeboard, which no test reaches: that of eq. 7.5, amid the manual's 0.13 to 0.41."""
+IMPULSIVE_SD = 0.41
+"""The log deviation of eq. 7.7 and 7.8, which holds above their median."""
 
 _WEIR = 0.54  # eq. 5.20
 _BREAKING_POWER = 1.3
@@ -66,7 +68,7 @@ class Calibration:
     smooth_slope_decay_sd: float
 
 
-CLASH = Calibration(knee=3.26, decay_sd=0.303, smooth_slope_decay_sd=0.223)
+CLASH = Calibration(knee=3.21, decay_sd=0.292, smooth_slope_decay_sd=0.223)
 """Fitted by `benchmarks/overtopping_fit.py`."""
 UNCORRECTED = replace(CLASH, knee=np.inf)
 """Its median is the manual's own value."""
@@ -75,16 +77,25 @@ UNCORRECTED = replace(CLASH, knee=np.inf)
 class Estimate(NamedTuple):
     """The median of ln Q is top - fall.
 
-    As ln Hm0 grows, ln q gains `lift`, ln(fall) loses `easing`, and ln(decay_sd) gains `widening`.
+    `impulsive` is the share of the impulsive formula in it. As ln Hm0 grows, ln q gains `lift`, and ln(fall) loses
+    `easing`.
     """
 
     top: Array
     fall: Array
     decay_sd: Array
+    impulsive: Array
     lift: Array
     easing: Array
-    widening: Array
     regime: Array
+
+    def errors(self, upward: Mask) -> tuple[Array, Array]:
+        """The log deviations of the discharge and of its fall, on the side of more water or of less.
+
+        Tests of impulsive walls reach far below eq. 7.7 and 7.8, but little above them, at any freeboard.
+        """
+        share = self.impulsive * upward
+        return COEFFICIENT_SD + share * (IMPULSIVE_SD - COEFFICIENT_SD), (1 - share) * self.decay_sd
 
 
 class _Curve(NamedTuple):
@@ -115,7 +126,7 @@ def discharge_l_s_m(defence: Defence, calibration: Calibration = CLASH) -> tuple
 def scattered_l_s_m(defence: Defence, deviations: ArrayLike, calibration: Calibration = CLASH) -> Array:
     """The discharge at which `discharge_limit_state` has a β of `deviations`."""
     found, beta = estimate(defence, calibration), floats(deviations)
-    level, spread = COEFFICIENT_SD, found.decay_sd
+    level, spread = found.errors(beta > 0)
     fall = found.fall
     for _ in range(40):  # the design point lies along the gradient there; each step gains on it
         norm = np.hypot(level, spread * fall)
@@ -130,14 +141,15 @@ def discharge_limit_state(defence: Defence, allowed_l_s_m: ArrayLike, height_sd:
     with that log deviation; the formula and its influence factors stay those of the median height.
     """
     found = estimate(defence, CLASH)
-    variables = {"coefficient": _factor(COEFFICIENT_SD), "decay": _factor(found.decay_sd)}
-    constants = {"room": np.log(floats(allowed_l_s_m) / unit_l_s_m(defence)) - found.top, "fall": found.fall}
+    room = np.log(floats(allowed_l_s_m) / unit_l_s_m(defence)) - found.top
+    level, spread = found.errors(room + found.fall > 0)
+    variables, constants = {"coefficient": _factor(level), "decay": _factor(spread)}, {"room": room, "fall": found.fall}
     if not np.any(height_sd):
         return LimitState(_margin, variables, constants)
     return LimitState(
         _margin_with_height,
         {**variables, "toe_height": _factor(height_sd)},
-        {**constants, "lift": found.lift, "easing": found.easing, "widening": found.widening},
+        {**constants, "lift": found.lift, "easing": found.easing},
     )
 
 
@@ -182,7 +194,7 @@ def _wall(defence: Defence, calibration: Calibration) -> tuple[_Curve, Array]:
     """Eq. 7.1 without a foreshore, 7.5 with one, and 7.7 for impulsive waves, which bends into 7.8 at a fall of 3.
 
     The manual changes to impulsive waves at h² / (Hm0 L) = 0.23 (eq. 7.4). Here the terms pass from one formula to the
-    next over a range, so that the discharge does not jump. With the curve comes the share of eq. 7.1 in it.
+    next over a range, so that the discharge does not jump. With the curve comes the share of eq. 7.7 in it.
     """
     height, depth, length = defence.hm0_m, defence.depth_m, deep_water_length_m(defence.tm10_s)
     impulsive = _ramp(depth * depth / (height * length), 0.28, 0.18) * (defence.foreshore is not False)
@@ -196,7 +208,7 @@ def _wall(defence: Defence, calibration: Calibration) -> tuple[_Curve, Array]:
         bend=deep / calibration.knee + impulsive / _IMPULSIVE_KNEE,
         regime=np.where(impulsive >= 0.5, 2, deep < 0.5),
     )
-    return curve, deep
+    return curve, impulsive
 
 
 def _slope(defence: Defence, calibration: Calibration) -> _Slope:
@@ -232,13 +244,12 @@ def _armoured(defence: Defence) -> Array:
 
 
 def _on_wall(defence: Defence, relative: Array, calibration: Calibration) -> Estimate:
-    wall, deep = _wall(defence, calibration)
+    wall, impulsive = _wall(defence, calibration)
     straight = (wall.rate * relative) ** wall.power
     fall, elasticity = _bent(straight, wall.bend)
-    # On a foreshore the scatter levels off past the impulsive knee: eq. 7.8 has no error in its decay.
-    narrowed = 1 / (1 + (1 - deep) * np.square(fall / _IMPULSIVE_KNEE))
-    decay_sd, easing = calibration.decay_sd * np.sqrt(narrowed), wall.power * elasticity
-    return Estimate(wall.top, fall, decay_sd, floats(1.5), easing, easing * (1 - narrowed), wall.regime)
+    return Estimate(
+        wall.top, fall, floats(calibration.decay_sd), impulsive, floats(1.5), wall.power * elasticity, wall.regime
+    )
 
 
 def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Estimate:
@@ -254,7 +265,7 @@ def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Es
     smooth_sd = calibration.smooth_slope_decay_sd
     decay_sd = smooth_sd + _armoured(defence) * (calibration.decay_sd - smooth_sd)
     regime = np.where(breaks, breaking.regime, surging.regime)
-    return Estimate(top, np.maximum(fall, least), decay_sd, 1.5 - 0.5 * breaks, easing, floats(0), regime)
+    return Estimate(top, np.maximum(fall, least), decay_sd, floats(0), 1.5 - 0.5 * breaks, easing, regime)
 
 
 def _wall_freeboard(defence: Defence, log_wanted: Array) -> tuple[Array, Array]:
@@ -326,17 +337,9 @@ def _margin(coefficient: Array, decay: Array, room: Array, fall: Array) -> tuple
 
 
 def _margin_with_height(
-    coefficient: Array,
-    decay: Array,
-    toe_height: Array,
-    room: Array,
-    fall: Array,
-    lift: Array,
-    easing: Array,
-    widening: Array,
+    coefficient: Array, decay: Array, toe_height: Array, room: Array, fall: Array, lift: Array, easing: Array
 ) -> tuple[Array, list[Array]]:
     higher = np.log(toe_height)
-    loss = easing - widening * np.log(decay)
-    eased = fall * np.exp(-loss * higher)
+    eased = fall * np.exp(-easing * higher)
     margin = room - np.log(coefficient) - lift * higher + decay * eased
-    return margin, [-1 / coefficient, eased * (1 + widening * higher), -(lift + loss * decay * eased) / toe_height]
+    return margin, [-1 / coefficient, eased, -(lift + easing * decay * eased) / toe_height]

@@ -96,7 +96,8 @@ def axes_of(climate: JointClimate, with_levels: bool) -> Axes:
     points = [floats([p[RATE], *axes.coordinates(p[HEIGHT], p[PERIOD], p[LEVEL]), p[DIRECTION]]) for p in views]
     severe = []
     for view, values, places in zip(climate.views, views, points, strict=True) if with_levels else ():
-        rarity = rates_above(values[LEVEL] + view.felt_m(values[HEIGHT], values[DIRECTION]), values[RATE])
+        felt_m = view.felt_m(values[HEIGHT], values[HEIGHT] / deep_water_length_m(values[PERIOD]), values[DIRECTION])
+        rarity = rates_above(values[LEVEL] + felt_m, values[RATE])
         severe.append(places[:, (rarity < 15 * _VIEW_RATE) & (values[RATE] > _VIEW_RATE / 2000)].copy())
     return replace(axes, points=tuple(points), severe=tuple(severe))
 

@@ -45,7 +45,7 @@ def defence_ranges(defence: Defence) -> Iterator[Range]:
     yield Range("front_slope_cot", slope_cot, 0, 0.05, walls, wall)
     yield Range("roughness_factor", defence.roughness_factor, 1, 1, walls, wall)
     yield Range("front_slope_cot", slope_cot, 1, 8, slopes, ~wall)
-    yield Range(Message("The surf similarity"), surf, 0.5, 7, slopes, ~wall)
+    yield Range(Message("The surf similarity"), surf, 0.5, 15, slopes, ~wall)
 
 
 OVERTOPPING = FailureMode(

@@ -44,7 +44,9 @@ _MANY = LoadLevels([-3.6, -2.2, -1.2, -0.6, 0.0, *_RARE])
 _EVERY_STORM = LoadLevels([-9.0, -6.4, -4.4, -3.0, -2.0, -1.2, -0.6, 0.0, *_RARE], every_storm=True)
 
 KINDS = {
-    "seawall": StructureKind(_MANY, _EVERY_STORM, Dimension("crest_level_m", steps_per_unit=20, stride=1.0, most_strides=30)),
+    "seawall": StructureKind(
+        _MANY, _EVERY_STORM, Dimension("crest_level_m", steps_per_unit=20, stride=1.0, most_strides=30)
+    ),
     "caisson": StructureKind(_FEW, _FEW, Dimension("width_m", 10, 0.25, 8, proportional=True, carries=WEIGHTS)),
     "armour": StructureKind(_MANY, _EVERY_STORM, Dimension("unit_mass_t", 10, 0.4, 20, proportional=True)),
 }
