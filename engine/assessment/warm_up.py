@@ -8,18 +8,24 @@ from engine.assessment.curves import outlook
 from engine.assets import Section
 from engine.deterioration import Chain, ConditionModel
 from engine.deterioration.scales import DEFAULT_SCALE
+from engine.sea import TideTable, joint_climate
 from engine.structures import StructureAssumptions, StructureCase, assess_structures
 from engine.waves import StormClimate
 
 
 def warm_kernels() -> None:
-    """Assesses one made-up caisson."""
+    """Assesses one made-up caisson, in storms that meet a made-up tide."""
     day, grades = date(2026, 1, 1), DEFAULT_SCALE.grades
     levels = {"bed_level_m": -12.0, "base_level_m": -9.0, "mound_level_m": -7.5, "crest_level_m": 5.5}
     weights = {"reinforced_kn_m": 1400.0, "plain_kn_m": 1300.0, "fill_kn_m": 3500.0}
+    climate = StormClimate.from_return_values([(10, 7.0), (100, 9.0)], 0.03)
+    tides = TideTable(
+        mean_level_m=0, neap_high_water_m=0.4, spring_high_water_m=0.8, return_levels=((1, 1.2), (100, 1.6))
+    )
     structure = StructureCase(
         section=Section(kind="caisson", width_m=20.0, design_tide_m=1.2, **levels, **weights),  # type: ignore[arg-type]
-        climate=StormClimate.from_return_values([(10, 7.0), (100, 9.0)], 0.03),
+        climate=climate,
+        joint=joint_climate(climate, table=tides),
         rises_m=Assumptions().rises_m(day.year, 50),
         resistance=StructureAssumptions().resistance("caisson", len(grades)),
     )

@@ -37,7 +37,7 @@ class View:
         return felt_m * ahead * np.sqrt(np.sqrt(ahead))
 
 
-VIEWS = (View(0.05, 0.3), View(0.3, 0.3), View(1.0, 0.3), View(100.0, 0.0))
+VIEWS: tuple[View, ...] = (View(0.05, 0.3), View(0.3, 0.3), View(1.0, 0.3), View(100.0, 0.0), View(3.5, 0.15))
 SHALLOW, HIGHEST = 1, 3
 """Places among `VIEWS`: those of a wall in shallow water, and of the highest waves."""
 

@@ -18,7 +18,7 @@ from engine.waves.transformation import GRAVITY_M_S2, deep_water_length_m
 
 LINE_CHANCES = (0.05, 0.5)
 _SHARES = (0.1, 0.9)
-_LEVELS, _HEIGHTS = 40, 24
+_LEVELS, _HEIGHTS = 36, 44
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,9 +64,8 @@ def failing_storms(case: StructureCase, grade: int = 0) -> FailingStorms | None:
     steepness = np.exp(risk @ np.log(hs_m / deep_water_length_m(tp_s)))
 
     heights = 1.1 * axes.top_m * np.linspace(0.05, 1, _HEIGHTS) ** 1.5
-    levels = np.linspace(
-        axes.levels_m[0] - np.ptp(axes.levels_m), axes.levels_m[1] + 0.5 * np.ptp(axes.levels_m), _LEVELS
-    )
+    low_m, high_m = axes.levels_m
+    levels = high_m + 0.6 - (high_m + 0.8 - low_m) * np.linspace(1, 0, _LEVELS) ** 1.3
     periods = np.sqrt(2 * np.pi * heights / (GRAVITY_M_S2 * steepness))
     grid = beta(heights, periods, levels[:, None], floats(main_deg)).reshape(_LEVELS, _HEIGHTS)
     rise_m = case.rises_m[0]

@@ -19,16 +19,18 @@ from engine.structures.preparation import Prepared
 from engine.structures.sheltering import SECTORS, arriving, sector_of
 from engine.waves.transformation import deep_water_length_m, wavelength_m
 
-_HEIGHTS, _PERIODS, _LEVELS = 9, 3, 5
+_HEIGHTS, _PERIODS, _LEVELS = 9, 3, 6
 _SHORTEST = 0.6  # the periods span a factor of e, from e^-0.6 of the usual one
-_VIEW_RATE = 0.2
+_LEVEL_SCALE_M = 2.0
+_VIEW_RATE = 0.8
 _OPEN = 0.7
 _TOP_RATE, _USUAL_RATE = 1e-3, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Axes:
-    """A climate's table runs evenly in the root of the height, the logarithm of the period, and the level.
+    """A climate's table runs evenly in the root of the height, the logarithm of the period, and the level, whose nodes
+    spread out toward low water.
 
     `period_s` and `level_m` are those of a usual storm, and `stormy` has rows of such storms' share of the energy and
     their direction. `points` are each view's, with coordinates for values; `severe` are the few that tell views apart.
@@ -44,19 +46,24 @@ class Axes:
     points: tuple[Array, ...] = ()
     severe: tuple[Array, ...] = ()
 
+    @property
+    def _level_span(self) -> float:
+        return float(np.log1p(np.ptp(self.levels_m) / _LEVEL_SCALE_M))
+
     def values(self, height: Array, period: Array, level: Array) -> tuple[Array, Array, Array]:
         """The height, period and level at these coordinates."""
         return (
             self.top_m * np.maximum(height / (_HEIGHTS - 1), 0.02) ** 2,
             self.period_s * np.exp(period / (_PERIODS - 1) - _SHORTEST),
-            self.levels_m[0] + np.ptp(self.levels_m) * level / (_LEVELS - 1),
+            self.levels_m[1] - _LEVEL_SCALE_M * np.expm1(self._level_span * (1 - level / (_LEVELS - 1))),
         )
 
     def coordinates(self, hs_m: Array, tp_s: Array, level_m: Array) -> tuple[Array, Array, Array]:
+        below = (self.levels_m[1] - level_m) / _LEVEL_SCALE_M
         return (
             np.sqrt(hs_m / self.top_m) * (_HEIGHTS - 1),
             (np.log(tp_s / self.period_s) + _SHORTEST) * (_PERIODS - 1),
-            (level_m - self.levels_m[0]) / max(np.ptp(self.levels_m), 1e-9) * (_LEVELS - 1),
+            (1 - np.log1p(np.maximum(below, -0.9)) / max(self._level_span, 1e-9)) * (_LEVELS - 1),
         )
 
 
@@ -87,7 +94,8 @@ def axes_of(climate: JointClimate, with_levels: bool) -> Axes:
     waves = climate.by_height
     views = climate.points if with_levels else (waves * (np.arange(5) != LEVEL)[:, None],)
     top_m, usual_m = value_at_rate(waves[HEIGHT], waves[RATE], floats([_TOP_RATE, _USUAL_RATE])).tolist()
-    low, usual, high = value_at_rate(views[0][LEVEL], views[0][RATE], floats([30, 4, _TOP_RATE])).tolist()
+    usual, high = value_at_rate(views[0][LEVEL], views[0][RATE], floats([4, _TOP_RATE])).tolist()
+    low = float(np.quantile(waves[LEVEL], 0.02)) if with_levels else 0.0
     large = waves[:, waves[HEIGHT] >= 0.7 * usual_m]
     energy = large[RATE] * large[HEIGHT] ** 2
     period_s = float(np.average(large[PERIOD], weights=energy))
@@ -98,7 +106,7 @@ def axes_of(climate: JointClimate, with_levels: bool) -> Axes:
     for view, values, places in zip(climate.views, views, points, strict=True) if with_levels else ():
         felt_m = view.felt_m(values[HEIGHT], values[HEIGHT] / deep_water_length_m(values[PERIOD]), values[DIRECTION])
         rarity = rates_above(values[LEVEL] + felt_m, values[RATE])
-        severe.append(places[:, (rarity < 15 * _VIEW_RATE) & (values[RATE] > _VIEW_RATE / 2000)].copy())
+        severe.append(places[:, (rarity < 5 * _VIEW_RATE) & (values[RATE] > _VIEW_RATE / 1000)].copy())
     return replace(axes, points=tuple(points), severe=tuple(severe))
 
 

@@ -10,7 +10,7 @@ import pytest
 PAGE = (Path(__file__).parents[2] / "docs" / "engine.md").read_text(encoding="utf-8")
 EXAMPLES = "\n".join(re.findall(r"```python\n(.*?)```", PAGE, flags=re.DOTALL))
 LISTED = {row[0]: set(re.findall(r"`(\w+)`", row[1])) for row in re.findall(r"(?m)^\| `(engine\.\w+)` \|(.*)", PAGE)}
-MODULES = "assessment assets beaches deterioration economics messages probability structures waves"
+MODULES = "assessment assets beaches deterioration economics messages probability sea structures waves"
 
 
 @pytest.mark.parametrize("name", MODULES.split())

@@ -49,9 +49,18 @@ def ratios(spring_range_m, correlation, years, fits, names):
 
 
 @pytest.mark.parametrize(("spring_range_m", "correlation"), [(0.5, 0.85), (8, 0.0)])
-def test_thirty_years_find_a_walls_one_in_fifty(spring_range_m, correlation):
-    found = ratios(spring_range_m, correlation, 600, 5, ["wall"])["wall"]
-    assert np.median(np.abs(found - 1)) < 0.3
+def test_failures_that_a_record_holds_many_of_come_as_often_as_in_its_replay(spring_range_m, correlation):
+    record = simulate(60, spring_range_m, correlation, 3)
+    climate, high_m = record.climate, spring_range_m / 2
+    joint = joint_climate(climate, record.waves, record.levels)
+    sizes = {"wall": high_m + 2.6, "slope": high_m + 3.4}
+    for name in sizes:
+        section, size, _, weight = designs(spring_range_m)[name]
+        section, severity = replace(section, **{size: sizes[name]}), record.level_m + weight * record.hs_m
+        replayed = replayed_rate(section, record.take(severity > np.quantile(severity, 0.85)), 60)
+        (risk,) = assess_structures([StructureCase(section=section, climate=climate, joint=joint)])
+        assert 0.2 < replayed < 6
+        assert -np.log1p(-risk.as_built[0]) == pytest.approx(replayed, rel=0.2)
 
 
 @pytest.mark.validation

@@ -17,8 +17,8 @@ EXPECTED = {
     ("CB-01", "sliding"): 0.067,
     ("CB-03", "sliding"): 0.0033,
     ("CB-05", "sliding"): 0.0027,
-    ("AM-01", "armour_loss"): 0.12,
-    ("SW-03", "overtopping"): 0.077,
+    ("AM-01", "armour_loss"): 0.23,
+    ("SW-03", "overtopping"): 0.13,
 }
 
 

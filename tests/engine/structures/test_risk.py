@@ -79,7 +79,8 @@ def test_storm_damage_is_ujiies_sum_by_simulation():
     toe_m = loading([MOUND], heights, CLIMATE.tp_s(heights)).waves.hs_m
     needed = 2.3 * toe_m**3 / (16 * (2.3 / 1.03 - 1) ** 3 * 1.33) - 2.5 * generator.standard_normal(len(heights))
     percent = sum(needed > 8.74 + 3.236 * np.sqrt(level) for level in range(1, 6))
-    assert assessed(MOUND).damage_share[0][0] == pytest.approx(np.mean(percent * (percent < 5)) / 100, rel=0.02)
+    as_in_the_paper = assessed(MOUND, assumptions=StructureAssumptions(toe_height_sd=0))
+    assert as_in_the_paper.damage_share[0][0] == pytest.approx(np.mean(percent * (percent < 5)) / 100, rel=0.02)
 
 
 def test_probabilities_are_ordered_and_a_worse_grade_is_never_safer(coast):
