@@ -33,3 +33,9 @@ FLAG_STATUS_LABELS = {
     "assigned": Message("Assigned"),
     "deferred": Message("Deferred"),
 }
+DEPENDENCE_LABELS = {
+    "none": Message("No dependence"),
+    "weak": Message("Weak"),
+    "moderate": Message("Moderate"),
+    "strong": Message("Strong"),
+}

@@ -6,7 +6,7 @@ from typing import Any
 from engine.messages import Message
 from service.accounts.roles import ROLE_LABELS
 from service.assets.catalogue import CATALOGUE
-from service.assets.labels import FLAG_STATUS_LABELS, KIND_LABELS
+from service.assets.labels import DEPENDENCE_LABELS, FLAG_STATUS_LABELS, KIND_LABELS
 from service.fields import FIELDS, TYPE_FIELDS
 from service.settings import sea_level
 
@@ -65,6 +65,12 @@ COLUMNS = {name: field.label for name, field in (FIELDS | TYPE_FIELDS).items()} 
     "shape": Message("Weibull shape"),
     "steepness": Message("Storm steepness"),
     "return_values": Message("Known return values"),
+    "datum_offset_m": Message("Datum offset"),
+    "mean_level_m": Message("Mean sea level"),
+    "spring_high_water_m": Message("Spring high water"),
+    "neap_high_water_m": Message("Neap high water"),
+    "return_levels": Message("Known return levels"),
+    "surge_dependence": Message("Dependence of surge on waves"),
     "held": Message("Held for review"),
     "rejected": Message("Rejected"),
     "study_id": Message("Run"),
@@ -79,5 +85,6 @@ CODES: dict[str, Mapping[Any, Message]] = {
     "role": ROLE_LABELS,
     "sea_level_projection": sea_level.PROJECTION_LABELS,
     "status": FLAG_STATUS_LABELS,
+    "surge_dependence": DEPENDENCE_LABELS,
     "password_hash": {"(hidden)": Message("(hidden)")},
 }

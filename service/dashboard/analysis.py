@@ -22,6 +22,7 @@ from service.assessments.tables import LatestAssessment
 from service.assets.checks import asset_faults
 from service.assets.inheritance import values_in_effect
 from service.assets.register import find_asset
+from service.dashboard.storms import AssetStorms, asset_storms
 from service.errors import NotFoundError
 from service.faults import FieldErrors
 from service.fields import FIELDS
@@ -63,6 +64,7 @@ class AssetOutlook:
     policies: list[Policy]
     best_policy: Policy | None
     fragility: StructureExplanation | None
+    storms: AssetStorms | None
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ def outlook_of(study: AssetStudy, settings: Settings) -> AssetOutlook:
         policies=[_policy(cost, study) for cost in _on_offer(compared)] if compared else [],
         best_policy=_policy(compared.best, study) if compared else None,
         fragility=explain_structure(study.structure) if study.structure else None,
+        storms=asset_storms(study),
     )
 
 

@@ -16,7 +16,7 @@ api = api_blueprint("outlook", __name__)
 @api.get("/assets/<asset_id>/outlook", responses={200: described("Outlook", analysis.AssetOutlook)})
 @requires("viewer")
 def read_outlook(path: AssetPath) -> Response:
-    """Read an asset's yearly probability and condition, the cost of every policy, and its fragility."""
+    """Read an asset's yearly probability and condition, the cost of every policy, its fragility and its storms."""
     return json_response(analysis.outlook_of(analysis.study_as_assessed(db(), path.asset_id, settings()), settings()))
 
 

@@ -103,10 +103,10 @@ def fragility_plots(outlook: AssetOutlook, grades: Sequence[str]) -> dict[str, P
             Series(Message("Grade {grade}", {"grade": grade}), heights, [100 * chance for chance in curve])
             for grade, curve in zip(grades, mode.fragility, strict=False)
         ]
-        wave = next(w for w in outlook.fragility.design_waves if w.return_period_years == mode.return_period_years)
-        label = Message("{years:g}-year storm", {"years": wave.return_period_years})
-        top = 100 * max(map(max, mode.fragility))
-        series.append(Series(label, [wave.offshore_hs_m] * 2, [0, top], "dashed"))
+        if not (outlook.storms and outlook.storms.directed):  # or else its height is sheltered, and the axis's is not
+            wave = next(w for w in outlook.fragility.design_waves if w.return_period_years == mode.return_period_years)
+            label = Message("{years:g}-year storm", {"years": wave.return_period_years})
+            series.append(Series(label, [wave.offshore_hs_m] * 2, [0, 100 * max(map(max, mode.fragility))], "dashed"))
         axes = Message("Offshore wave height (m)"), Message("Chance of failure (%)")
         plots[name] = Plot(Message("Fragility"), *axes, series)
     return plots

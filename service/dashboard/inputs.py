@@ -11,6 +11,7 @@ from service.assets.controls import Control, control_groups, origins
 from service.assets.inheritance import sources_of
 from service.assets.outlines import length_of
 from service.assets.tables import Asset
+from service.dashboard.storms import LevelBasis
 from service.fields import PER_METRE
 from service.reports.numbers import money
 from service.settings.model import Settings
@@ -18,12 +19,14 @@ from service.settings.model import Settings
 _SHOWN_ELSEWHERE = ("asset_id", "name", "asset_type", "kind", "area", "geometry", "notes")
 _FROM_THE_COHORT = ("mean_life_years", "life_sd_years")
 _OF_SAND = ("sand_cost_per_m3", "active_height_m")
+_OF_ONE_TIDE = ("design_tide_m", "tide_cov")
+_UNUSED = Message("storms meet the station's water levels instead")
 _SECTION = {field.name for field in fields(Section)}
 
 
 @dataclass(frozen=True)
 class Input:
-    """`source` is given, default, assumption or missing. `origin` says where a value that was not typed comes from."""
+    """`source` is given, default, assumption, unused or missing. `origin` explains one not typed, or not used."""
 
     name: str
     label: Message
@@ -34,25 +37,27 @@ class Input:
 
 
 def input_groups(
-    asset: Asset, values: dict[str, Any], settings: Settings, language: str, gauged: bool = False
+    asset: Asset, values: dict[str, Any], settings: Settings, language: str, levels: LevelBasis
 ) -> list[tuple[Message, list[Input]]]:
     """`values` are those in effect. Blank columns that play no part in this asset's assessment are left out.
 
-    An asset whose levels are `gauged`, or come from tide tables, needs no design tide.
+    `levels` says whether its storms took their levels and angles from a station, in place of columns.
     """
     parts, sources, found = (
         parts_of(asset.kind, values["armoured"]),
         sources_of(values),
         _origins(asset, values, settings),
     )
-    wanted, groups = _wanted(parts) - ({"design_tide_m"} if gauged else set()), []
+    wanted, groups = _wanted(parts) - (set() if levels.tide_wanted else {"design_tide_m"}), []
     for title, controls in control_groups(settings, values["currency"]):
         inputs = []
         for control in controls:
             column = control.column
             if column.name in _SHOWN_ELSEWHERE or asset.kind not in column.kinds:
                 continue
-            if values[column.name] is not None:
+            if (of_storms := _of_storms(control, values, levels)) is not None:
+                inputs += of_storms
+            elif values[column.name] is not None:
                 if column.unit == "money" and column.name in sources:
                     control = replace(control, unit=values[f"{sources[column.name]}_currency"] or settings.currency)
                 given = _input(control, values[column.name], "given", settings, language)
@@ -64,6 +69,20 @@ def input_groups(
                 inputs.append(Input(column.name, column.label, None, "", "missing"))
         groups.append((title, inputs))
     return [group for group in groups if group[1]]
+
+
+def _of_storms(control: Control, values: dict[str, Any], levels: LevelBasis) -> list[Input] | None:
+    """The rows, if any, of a column whose place the station's storms take. None for any other column."""
+    name, label = control.column.name, control.column.label
+    if name in _OF_ONE_TIDE and levels.gauged:
+        return [] if values[name] is None else [Input(name, label, values[name], control.unit, "unused", _UNUSED)]
+    if values[name] is not None:
+        return None
+    if name == "design_tide_m" and levels.tide_assumed:
+        return [Input(name, label, Message("the station's spring high water"), "", "assumption")]
+    if name == "wave_angle_deg" and levels.angle_from_storms and values["facing_deg"] is not None:
+        return [Input(name, label, Message("from each storm's direction"), "", "default")]
+    return None
 
 
 def _origins(asset: Asset, values: dict[str, Any], settings: Settings) -> dict[str, Message]:

@@ -21,6 +21,7 @@ from service.dashboard import analysis, charts, overview
 from service.dashboard.inputs import input_groups
 from service.dashboard.risk_map import RISK_LABELS, Viewport, map_features
 from service.dashboard.sections import cross_section
+from service.dashboard.storms import failure_plot, level_basis
 from service.database.paging import PageQuery, paginate
 from service.errors import NotFoundError
 from service.fields import FIELDS
@@ -129,7 +130,8 @@ def show_past_assessment(asset_id: str, run_id: int) -> str:
     asset, assessment = find_asset(db(), asset_id), past_assessment(db(), asset_id, run_id)
     run = history.find_run(db(), run_id)
     used = history.settings_used(run, settings())
-    return render_template("dashboard/past.html", asset=asset, assessment=assessment, run=run, used=used)
+    parts = {"asset": asset, "assessment": assessment, "levels": level_basis(assessment), "run": run, "used": used}
+    return render_template("dashboard/past.html", **parts)
 
 
 def _on_record(asset: Asset, records: int) -> dict[str, Any]:
@@ -139,9 +141,10 @@ def _on_record(asset: Asset, records: int) -> dict[str, Any]:
         assessment = None if asset.archived else latest_assessment(db(), asset_id)
     except NotFoundError:
         assessment = None
-    values = _in_effect(asset)
+    values, levels = _in_effect(asset), level_basis(assessment)
     return {
         "asset": asset,
+        "levels": levels,
         "values": values,
         "assessment": assessment,
         "pending": is_pending(db(), asset_id),
@@ -149,7 +152,7 @@ def _on_record(asset: Asset, records: int) -> dict[str, Any]:
         "cohort": cohort_key(
             asset.kind, values["grade_scale"] or settings().grade_scale, values["cohort"] or asset.asset_type
         ),
-        "inputs": input_groups(asset, values, settings(), language()),
+        "inputs": input_groups(asset, values, settings(), language(), levels),
         "inspections": paginate(db(), matching_inspections(wanted), wanted),
         "repairs": paginate(db(), matching_repairs(wanted), wanted),
         "past": paginate(db(), history.assessments_of(asset_id), PageQuery(per_page=RECORDS_ON_A_PAGE)),
@@ -168,6 +171,7 @@ def _computed(asset: Asset) -> dict[str, Any]:
         "grade_chart": charts.grade_chart(study, outlook),
         "drawing": cross_section(study, outlook.fragility),
         "fragility_plots": charts.fragility_plots(outlook, study.case.scale.grades),
+        "failure_plot": failure_plot(outlook.storms),
         "timing_plot": charts.timing_plot(outlook, asset.kind),
         "policies": [(p, charts.is_advised(p, advice)) for p in charts.leading_policies(outlook, advice)],
         "cost_parts": charts.COST_PARTS,

@@ -73,7 +73,11 @@ def cross_section(study: AssetStudy, explained: StructureExplanation | None) -> 
         wave,
         upgrade.needed if upgrade and upgrade.quantity == KINDS[section.kind].dimension.name else None,
     )
-    return CrossSection({"seawall": _seawall, "caisson": _caisson, "armour": _armour}[section.kind](site), _TO_SCALE)
+    sheet, caption = {"seawall": _seawall, "caisson": _caisson, "armour": _armour}[section.kind](site), _TO_SCALE
+    if wave and study.case.structure and study.case.structure.levels != "design_tide":
+        storm = Message("The sea is that of a typical {years:g}-year storm for this asset.", {"years": DESIGN_YEARS})
+        caption = Message("{first} {rest}", {"first": storm, "rest": caption})
+    return CrossSection(sheet, caption)
 
 
 def _seawall(site: _Site) -> Sheet:

@@ -10,14 +10,17 @@ from engine.waves.levels import SeaLevelTrend
 from service.database.paging import PageQuery, paginate
 from service.schemas import Body, Identifier, Query
 from service.waves import stations
-from service.waves.descriptions import describe_climate
+from service.waves.descriptions import describe_climate, describe_sea
+from service.waves.pairs import JointStorms
 from service.waves.series import Decision, record_rows, review_record
 from service.waves.stations import StationFields
 from service.waves.tables import LevelRecord, WaveRecord
+from service.waves.tides import Tides
 from service.web.access import requires
 from service.web.blueprints import api_blueprint
 from service.web.context import db, settings, today
 from service.web.responses import created, json_response, page_of, page_response
+from service.web.schemas import described
 
 api = api_blueprint("stations", __name__)
 
@@ -101,7 +104,7 @@ class Storm(BaseModel):
 class WaterLevels(BaseModel):
     years_observed: float
     mean_level_m: float
-    spring_high_water_m: float | None
+    spring_high_water_m: float | None = Field(description="With weather; `tides` has that of the tide alone.")
     highest_level_m: float
     trend: SeaLevelTrend | None
     warnings: list[str]
@@ -120,6 +123,10 @@ class Climate(BaseModel):
     largest_storms: list[Storm]
     analysis: dict[str, Any] | None = Field(description="The fit and its plots, as the extremes study gives them.")
     levels: WaterLevels | None
+    tides: described("Tides", Tides) | None  # type: ignore[valid-type]
+    joint_climates: list[described("JointStorms", JointStorms)] = Field(  # type: ignore[valid-type]
+        description="For the pairs of stations that its structures use most, and for itself if it has both."
+    )
 
 
 @api.get("/stations", responses={200: page_of(Station)})
@@ -165,9 +172,10 @@ def delete_station(path: StationPath) -> Response:
 @api.get("/stations/<station_id>/climate", responses={200: Climate})
 @requires("viewer")
 def read_climate(path: StationPath, query: ClimateQuery) -> Response:
-    """Read a station's storm climate and water-level statistics"""
-    station = stations.find_station(db(), path.station_id)
-    return json_response(describe_climate(db(), station, query.as_of or today(), settings()))
+    """Read a station's storm climate, water levels, tide and joint climates"""
+    station, as_of = stations.find_station(db(), path.station_id), query.as_of or today()
+    sea = describe_sea(db(), path.station_id, as_of, settings())
+    return json_response(describe_climate(db(), station, as_of, settings()) | sea)
 
 
 @api.get("/stations/<station_id>/waves", responses={200: page_of(Wave)})

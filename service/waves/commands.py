@@ -9,8 +9,9 @@ from service.database.connection import transaction
 from service.schemas import parsed
 from service.settings.store import load_settings, today
 from service.terminal import command_actor, print_json, print_table, print_titled
-from service.waves.climates import station_climates
-from service.waves.descriptions import describe_climate, level_facts, return_value_table
+from service.waves import sea_reports
+from service.waves.climates import station_climates, tide_table
+from service.waves.descriptions import describe_climate, describe_sea, level_facts, return_value_table
 from service.waves.reports import comparison_table
 from service.waves.stations import (
     StationFields,
@@ -55,15 +56,17 @@ def list_stations(as_json: bool) -> None:
 @click.option("--as-of", type=click.DateTime(["%Y-%m-%d"]), help="Ignore records after this day (UTC).")
 @click.option("--json", "as_json", is_flag=True, help="Print the station and its whole climate as JSON.")
 def show(station_id: str, as_of: datetime | None, as_json: bool) -> None:
-    """Show a station's storm climate and water levels."""
+    """Show a station's storm climate, water levels, tide and surge."""
     with transaction() as session:
         settings = load_settings(session)
         day = as_of.date() if as_of else today(settings)
-        described = describe_climate(session, find_station(session, station_id), day, settings)
+        found = find_station(session, station_id)
+        described = describe_climate(session, found, day, settings) | describe_sea(session, station_id, day, settings)
         if as_json:
             print_json(describe_station(session, station_id) | described)
         else:
-            _print_climate(described)
+            _print_climate(described, found)
+            _print_sea(described, found, settings.sea_level_base_year)
 
 
 @station.command("set")
@@ -102,14 +105,16 @@ def set_station(station_id: str, create: bool, **options: str | None) -> None:
     with transaction(command_actor()) as session:
         save = create_station if create and session.get(Station, station_id) is None else update_station
         settings = load_settings(session)
-        described = describe_climate(session, save(session, station_id, fields), today(settings), settings)
-    _print_climate(described)
+        saved = save(session, station_id, fields)
+        described = describe_climate(session, saved, today(settings), settings)
+    _print_climate(described, saved)
 
 
-def _print_climate(described: dict[str, Any]) -> None:
+def _print_climate(described: dict[str, Any], station: Station) -> None:
     heading = "{station_id}: {records:,} wave records, {years_observed:.2f} years observed".format_map(described)
     click.secho(heading, bold=True)
-    missing = described["missing"] if described["records"] or not described["levels"] else None
+    levels_only = not described["records"] and (described["levels"] or tide_table(station))
+    missing = None if levels_only else described["missing"]
     for sentence in filter(None, [described["summary"], missing, *described["warnings"]]):
         click.echo(sentence)
     tables = [return_value_table(described)] if described["climate"] else []
@@ -120,3 +125,28 @@ def _print_climate(described: dict[str, Any]) -> None:
         print_table(("Water levels", ""), level_facts(described))
         for warning in described["levels"].warnings:
             click.echo(warning)
+
+
+def _print_sea(described: dict[str, Any], station: Station, base_year: int) -> None:
+    tides, typed = described["tides"], tide_table(station)
+    tables = [
+        sea_reports.tide_level_table(tides, typed),
+        sea_reports.constituent_table(tides),
+        sea_reports.return_level_table(tides, typed),
+    ]
+    for table in filter(None, tables):
+        print_titled(table)
+    sentences = [sea_reports.tide_datum_note(station, tides, base_year)] if any(tables) else []
+    sentences += sea_reports.tide_notes(tides, typed)
+    if tides:
+        sentences += [tides.highest_surge and sea_reports.surge_note(tides.highest_surge), tides.missing]
+        sentences += tides.warnings
+    for sentence in filter(None, sentences):
+        click.echo(sentence)
+    for storms in described["joint_climates"]:
+        click.secho(f"\nWaves at {storms.wave_station}, levels at {storms.level_station}", bold=True)
+        for sentence in (*sea_reports.joint_notes(storms), *storms.warnings):
+            click.echo(sentence)
+        if storms.contours:
+            click.echo(sea_reports.joint_datum_note(storms))
+            print_titled(sea_reports.contour_table(storms.contours))

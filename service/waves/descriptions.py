@@ -14,15 +14,17 @@ from service.reports.blocks import Table
 from service.settings.model import Settings
 from service.waves.analysis import RETURN_PERIODS_YEARS, analyse, threshold_plot
 from service.waves.climates import StationStorms, fit_choice, station_storms
+from service.waves.pairs import StationPairs
 from service.waves.summaries import read_days
 from service.waves.tables import Station
+from service.waves.tides import describe_tides
 
 _STORMS_LISTED = 10
 _SCANNED_PER_FITTED = 3
 
 
 def describe_climate(session: Session, station: Station, as_of: date, settings: Settings) -> dict[str, Any]:
-    """The keys are those of the API's `Climate`."""
+    """With `describe_sea`, the keys are those of the API's `Climate`."""
     storms = station_storms(session, station, as_of, settings)
     record, climate = storms.record, storms.climate
     level_days = read_days(session, station.station_id, "levels", as_of)
@@ -45,6 +47,15 @@ def describe_climate(session: Session, station: Station, as_of: date, settings: 
     }
 
 
+def describe_sea(session: Session, station_id: str, as_of: date, settings: Settings) -> dict[str, Any]:
+    """The slower part, which reads every hour of the records."""
+    pairs = StationPairs(session, station_id, as_of, settings)
+    return {
+        "tides": describe_tides(session, station_id, pairs.own),
+        "joint_climates": [pairs.storms(pair) for pair in pairs.pairs],
+    }
+
+
 def return_value_table(described: dict[str, Any]) -> Table:
     columns = [Message("Return period (years)"), Message("Height (m)"), Message("95% interval (m)")]
     rows: list[list[Any]] = [
@@ -61,10 +72,11 @@ def return_value_table(described: dict[str, Any]) -> Table:
 
 def level_facts(described: dict[str, Any]) -> list[tuple[Message, Any]]:
     levels = described["levels"]
+    fortnight_m = levels.spring_high_water_m
     facts: list[tuple[Message, Any]] = [
         (Message("Years observed"), round(levels.years_observed, 2)),
-        (Message("Mean level (m)"), round(levels.mean_level_m, 2)),
-        (Message("Spring high water (m)"), levels.spring_high_water_m and round(levels.spring_high_water_m, 2)),
+        (Message("Mean of the last five years (m)"), round(levels.mean_level_m, 2)),
+        (Message("Usual highest of a fortnight, weather included (m)"), fortnight_m and round(fortnight_m, 2)),
         (Message("Highest level (m)"), levels.highest_level_m),
     ]
     if trend := levels.trend:

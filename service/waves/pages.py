@@ -4,25 +4,27 @@ from typing import Any
 
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, Field
 
 from engine.messages import InputError, Message
 from engine.waves.climate import StormClimate
 from engine.waves.distributions import DISTRIBUTIONS
 from engine.waves.extremes import METHODS, NAMES
-from service.assets.inheritance import in_effect
+from service.assets.labels import DEPENDENCE_LABELS
 from service.database.paging import PageQuery, paginate
 from service.faults import faults_of
-from service.schemas import parsed
-from service.waves import charts, stations
+from service.schemas import Query, parsed
+from service.waves import charts, sea_reports, stations
 from service.waves.api import StationChange, WaveReview
-from service.waves.climates import station_climates
+from service.waves.climates import station_climates, tide_table
 from service.waves.descriptions import describe_climate, level_facts, return_value_table
-from service.waves.nearest import Stations
+from service.waves.pairs import StationPairs
 from service.waves.reports import comparison_table, fit_plots
 from service.waves.series import held_rows, review_record
-from service.waves.stations import MAX_RETURN_VALUES, ReturnValue, StationFields
+from service.waves.stations import LEVEL_FIELDS, MAX_RETURN_VALUES, KnownLevel, ReturnValue, StationFields
 from service.waves.summaries import read_days
 from service.waves.tables import Station
+from service.waves.tides import describe_tides
 from service.web.access import requires
 from service.web.blueprints import page_blueprint
 from service.web.context import db, read_query, settings, today
@@ -33,6 +35,13 @@ pages = page_blueprint("stations", __name__)
 _STATIONS_A_PAGE = 20
 _ASSETS_NAMED = 30
 _SPARE_ROWS = 3
+# For each list of the edit form, its controls and the key that each fills.
+_HEIGHT_ROWS = {"return_period_years": "return_period_years", "hs_m": "hs_m"}
+_LEVEL_ROWS = {"level_period_years": "return_period_years", "level_m": "level_m"}
+
+
+class _PairChoice(Query):
+    pair: int = Field(default=0, ge=0)
 
 
 @pages.get("/stations")
@@ -60,6 +69,7 @@ def show(station_id: str) -> ResponseReturnValue:
         "waves/station.html",
         station=station,
         described=described,
+        has_levels=bool(described["levels"] or tide_table(station)),
         return_values=return_value_table(described),
         assets=paginate(db(), stations.dependent_assets(db(), station_id), PageQuery(per_page=_ASSETS_NAMED)),
         held=paginate(db(), held_rows(station_id), read_query(PageQuery)),
@@ -68,17 +78,57 @@ def show(station_id: str) -> ResponseReturnValue:
     )
 
 
+@pages.get("/stations/<station_id>/tides")
+@requires("viewer")
+def show_tides(station_id: str) -> str:
+    """The part of a station's page that reads every hour of its levels."""
+    station = _station(station_id)
+    tides = describe_tides(db(), station_id, station_climates(db(), today(), settings(), [station_id])[station_id])
+    typed = tide_table(station)
+    return render_template(
+        "waves/sea.html",
+        tides=tides,
+        datum=sea_reports.tide_datum_note(station, tides, settings().sea_level_base_year),
+        tide_table=sea_reports.tide_level_table(tides, typed),
+        tide_notes=sea_reports.tide_notes(tides, typed),
+        constituents=sea_reports.constituent_table(tides),
+        surge_plot=tides and tides.highest_surge and sea_reports.surge_plot(tides.highest_surge),
+        return_levels=sea_reports.return_level_table(tides, typed),
+        return_plot=sea_reports.return_level_plot(tides, typed),
+    )
+
+
+@pages.get("/stations/<station_id>/joint")
+@requires("viewer")
+def show_joint(station_id: str) -> str:
+    """The part that joins waves to levels. A pair that is no longer offered gives way to the last that is."""
+    pairs = StationPairs(db(), _station(station_id).station_id, today(), settings())
+    chosen, parts = min(read_query(_PairChoice).pair, len(pairs.pairs) - 1), {}
+    if pairs.pairs:
+        storms = pairs.storms(pairs.pairs[chosen])
+        parts = {
+            "storms": storms,
+            "plot": storms.contours and sea_reports.joint_plot(storms.recorded, storms.contours),
+            "datum": sea_reports.joint_datum_note(storms),
+            "notes": sea_reports.joint_notes(storms),
+        }
+    return render_template("waves/joint.html", pairs=pairs, chosen=chosen, use=pairs.tide_use(), **parts)
+
+
 @pages.route("/stations/<station_id>/edit", methods=["GET", "POST"])
 @requires("manager")
 def edit(station_id: str) -> ResponseReturnValue:
     station = _station(station_id)
-    pairs = station.return_values or []
     initial = {name: getattr(station, name) for name in (*StationFields.model_fields, "version")}
-    form = Form(initial | {name: [pair[name] for pair in pairs] for name in ReturnValue.model_fields})
+    for pairs, controls in ((station.return_values, _HEIGHT_ROWS), (station.return_levels, _LEVEL_ROWS)):
+        initial |= {control: [pair[key] for pair in pairs or ()] for control, key in controls.items()}
+    form = Form(initial)
     if form.submitted:
         with form.catching():
-            change = form.parse(StationChange, return_values=_typed_return_values(form))
-            fields = change.model_dump(exclude={"version"})
+            change = form.parse(StationChange, **_typed_lists(form))
+            # Programs that post the form as it was before it had tides must not clear them.
+            posted = {*form.data, *(["return_levels"] if "level_m" in form.data else [])}
+            fields = change.model_dump(exclude={"version", *(LEVEL_FIELDS - posted)})
             if change.version is None:
                 stations.create_station(db(), station_id, fields)
             else:
@@ -89,7 +139,9 @@ def edit(station_id: str) -> ResponseReturnValue:
         "waves/edit.html",
         station_id=station_id,
         form=form,
-        rows=min(max(len(pairs) + _SPARE_ROWS, len(form.values("hs_m")), 4), MAX_RETURN_VALUES),
+        height_rows=_row_count(station.return_values, form.values("hs_m")),
+        level_rows=_row_count(station.return_levels, form.values("level_m")),
+        dependences=list(DEPENDENCE_LABELS.items()),
         methods=[(name, NAMES[name]) for name in METHODS],
         distributions=[(name, NAMES[name]) for name in DISTRIBUTIONS],
         deletable=station.version and not any(len(read_days(db(), station_id, s)) for s in ("waves", "levels")),
@@ -143,13 +195,22 @@ def _station(station_id: str) -> Station:
     return stations.find_station(db(), station_id)
 
 
-def _typed_return_values(form: Form) -> list[ReturnValue]:
-    rows = zip(form.values("return_period_years"), form.values("hs_m"), strict=False)
-    try:
-        return [parsed(ReturnValue, {"return_period_years": r, "hs_m": h}) for r, h in rows if (r + h).strip()]
-    except InputError as error:
-        fault = Message("Each row needs a period and a height. {cause}", {"cause": [*faults_of(error).values()][:1]})
-        raise InputError(fault, "return_values") from None
+def _row_count(stored: list[Any] | None, typed: list[str]) -> int:
+    return min(max(len(stored or ()) + _SPARE_ROWS, len(typed), 4), MAX_RETURN_VALUES)
+
+
+def _typed_lists(form: Form) -> dict[str, list[BaseModel]]:
+    lists = {}
+    for name, model, controls, rule in (
+        ("return_values", ReturnValue, _HEIGHT_ROWS, Message("Each row needs a period and a height. {cause}")),
+        ("return_levels", KnownLevel, _LEVEL_ROWS, Message("Each row needs a period and a level. {cause}")),
+    ):
+        rows = (row for row in zip(*map(form.values, controls), strict=False) if "".join(row).strip())
+        try:
+            lists[name] = [parsed(model, dict(zip(controls.values(), row, strict=True))) for row in rows]
+        except InputError as error:
+            raise InputError(Message(rule.template, {"cause": [*faults_of(error).values()][:1]}), name) from None
+    return lists
 
 
 def _wave_parts(described: dict[str, Any]) -> dict[str, Any]:
@@ -170,13 +231,7 @@ def _level_parts(described: dict[str, Any]) -> dict[str, Any]:
     levels, station_id = described["levels"], described["station_id"]
     if levels is None:
         return {}
-    tide, gauge = in_effect("design_tide_m"), Stations.at_hand(db()).level_station
-    gauged = stations.dependent_assets(db(), station_id).add_columns(tide)
-    tides = db().execute(gauged.where(gauge == station_id, tide.is_not(None))).all()
-    doubts = [(asset_id, doubt) for asset_id, tide_m in tides if (doubt := levels.check_design_tide(tide_m))]
     return {
         "level_facts": level_facts(described),
         "level_plots": charts.level_plots(read_days(db(), station_id, "levels", described["as_of"]), levels.trend),
-        "tides_checked": len(tides),
-        "tide_doubts": doubts,
     }

@@ -22,7 +22,7 @@ from service.waves.tables import CachedJointClimate, LevelRecord, RecordMonth, S
 
 MAX_RETURN_VALUES = 12
 _CLIMATE_FIELDS = {"sampling", "method", "distribution", "shape", "threshold_m", "steepness", "return_values"}
-_LEVEL_FIELDS = {
+LEVEL_FIELDS = {
     "datum_offset_m",
     "mean_level_m",
     "spring_high_water_m",
@@ -132,7 +132,7 @@ def update_station(session: Session, station_id: str, fields: Mapping[str, Any],
     for name, value in changed.items():
         setattr(station, name, value)
     session.flush()
-    if changed.keys() & (_CLIMATE_FIELDS | _LEVEL_FIELDS):
+    if changed.keys() & (_CLIMATE_FIELDS | LEVEL_FIELDS):
         reassess_for_stations(session, [station_id], before)
     elif changed.keys() & {"latitude", "longitude"}:
         reassess_for_stations(session, [], before)

@@ -1,0 +1,139 @@
+"""Which storms an asset's risk comes from, and what its stored assessment says of the water levels that it met."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.messages import Message
+from engine.sea.climate import Contour, LevelSource, RecordedStorm
+from engine.structures.failing_storms import FailingStorms, FailureLine, failing_storms
+from service.assessments.outlook import AssetStudy
+from service.assessments.results import Published
+from service.assessments.storms import MAY_BE_LOW
+from service.reports.blocks import Plot, Series
+from service.reports.numbers import LEAST_CHANCE_SHOWN
+from service.waves.sea_reports import joint_plot
+
+_COMPASS = (
+    Message("north"),
+    Message("north-east"),
+    Message("east"),
+    Message("south-east"),
+    Message("south"),
+    Message("south-west"),
+    Message("west"),
+    Message("north-west"),
+)
+_FROM_LEVELS = "Water levels at station {station}: {text}"
+_LOST_SURGES = "The lost surges are estimated from the waves"
+
+
+@dataclass(frozen=True)
+class AssetStorms:
+    """Levels are on the asset's datum, at this year's sea level. With a design tide, the rest is null or empty.
+
+    `failing` is at `grade`, or as built if that is null. `summary` puts it in words.
+    """
+
+    levels: LevelSource
+    directed: bool
+    may_be_low: bool
+    grade: str | None
+    failing: FailingStorms | None
+    summary: list[Message]
+    contours: list[Contour]
+    recorded: list[RecordedStorm]
+
+
+@dataclass(frozen=True)
+class LevelBasis:
+    """What a stored assessment did about water levels and directions.
+
+    `gauged` means that storms met the station's levels, `tide_assumed` that spring high water stood in for a blank.
+    """
+
+    gauged: bool = False
+    design_tide: bool = False
+    tide_assumed: bool = False
+    tide_wanted: bool = True
+    angle_from_storms: bool = False
+    may_be_low: bool = False
+
+
+def level_basis(assessment: Published | None) -> LevelBasis:
+    if assessment is None:
+        return LevelBasis()
+    basis = {message.template for message in assessment["basis"]}
+    assumed, fixed = " ".join(map(str, assessment["assumed"])), MAY_BE_LOW.template in basis
+    lost = any(template.startswith(_LOST_SURGES) for template in _templates(assessment["warnings"]))
+    return LevelBasis(
+        gauged=_FROM_LEVELS in basis,
+        design_tide=fixed,
+        tide_assumed="design_tide_m =" in assumed,
+        tide_wanted=any("design_tide_m" in str(message) for message in assessment["missing"]),
+        angle_from_storms=bool(assessment["modes"]) and "wave_angle_deg =" not in assumed,
+        may_be_low=fixed or (lost and _FROM_LEVELS in basis),
+    )
+
+
+def asset_storms(study: AssetStudy) -> AssetStorms | None:
+    """None where no storm risk is computed."""
+    case, risk = study.structure, study.case.structure
+    if case is None or risk is None or risk.levels is None:
+        return None
+    grade = study.assessment.grade
+    failing = failing_storms(case, study.case.scale.grades.index(grade) if grade else 0)
+    if failing is None or case.joint is None:
+        return AssetStorms(risk.levels, risk.directed, True, grade, None, [], [], [])
+    joint = case.joint.raised(case.rises_m[0])
+    chance = max((mode.annual_probability for mode in study.assessment.modes.values()), default=1.0)
+    slight = Message("Its chance of failing in a storm is too small to say which storms it comes from.")
+    summary = _in_words(failing) if chance >= LEAST_CHANCE_SHOWN else [slight]
+    return AssetStorms(
+        risk.levels, risk.directed, joint.may_be_low, grade, failing, summary, [*joint.contours], [*joint.recorded]
+    )
+
+
+def failure_plot(storms: AssetStorms | None) -> Plot | None:
+    """The lines are cut to the levels of the storms, with room for those that the risk comes from."""
+    if storms is None or storms.failing is None:
+        return None
+    levels_m = [level for contour in storms.contours for level in contour.level_m] + list(storms.failing.level_m)
+    margin_m = 0.15 * np.ptp(levels_m)
+    lines = [_cut(line, min(levels_m), max(levels_m) + margin_m) for line in storms.failing.lines]
+    return joint_plot(storms.recorded, storms.contours, *(line for line in lines if line.x))
+
+
+def _cut(line: FailureLine, low_m: float, high_m: float) -> Series:
+    kept = [place for place, level_m in enumerate(line.level_m) if low_m <= level_m <= high_m]
+    label = Message("{chance:.0%} chance of failure", {"chance": line.chance})
+    return Series(label, [line.hs_m[place] for place in kept], [line.level_m[place] for place in kept], "dashed")
+
+
+def _in_words(failing: FailingStorms) -> list[Message]:
+    values = dict(zip(("least", "most", "low", "high"), (*failing.hs_m, *failing.level_m), strict=True))
+    sizes = Message(
+        "Most of its storm risk comes from offshore waves of {least:.1f} to {most:.1f} m, "
+        "on still water of {low:+.2f} to {high:+.2f} m.",
+        values,
+    )
+    if failing.direction_deg is None:
+        return [sizes]
+    start, end = failing.direction_deg
+    first, last = (_COMPASS[round(degrees / 45) % 8] for degrees in (start, end))
+    turn = {"first": first, "last": last, "start": round(start) % 360, "end": round(end) % 360}
+    if first == last and (end - start) % 360 < 180:
+        return [sizes, Message("They come from the {first} ({start}° to {end}°).", turn)]
+    return [sizes, Message("They come from the {first} round to the {last} ({start}° to {end}°).", turn)]
+
+
+def _templates(value: Any) -> Iterator[str]:
+    """Of these messages and all that are nested in them."""
+    if isinstance(value, Message):
+        yield value.template
+        value = list(value.values.values())
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from _templates(item)
