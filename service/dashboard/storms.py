@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from engine.messages import Message
 from engine.sea.climate import Contour, LevelSource, RecordedStorm
-from engine.structures.failing_storms import FailingStorms, FailureLine, failing_storms
+from engine.structures.failing_storms import FailingStorms, failing_storms
 from service.assessments.outlook import AssetStudy
 from service.assessments.results import Published
 from service.assessments.storms import MAY_BE_LOW
@@ -97,19 +95,13 @@ def asset_storms(study: AssetStudy) -> AssetStorms | None:
 
 
 def failure_plot(storms: AssetStorms | None) -> Plot | None:
-    """The lines are cut to the levels of the storms, with room for those that the risk comes from."""
     if storms is None or storms.failing is None:
         return None
-    levels_m = [level for contour in storms.contours for level in contour.level_m] + list(storms.failing.level_m)
-    margin_m = 0.15 * np.ptp(levels_m)
-    lines = [_cut(line, min(levels_m), max(levels_m) + margin_m) for line in storms.failing.lines]
-    return joint_plot(storms.recorded, storms.contours, *(line for line in lines if line.x))
-
-
-def _cut(line: FailureLine, low_m: float, high_m: float) -> Series:
-    kept = [place for place, level_m in enumerate(line.level_m) if low_m <= level_m <= high_m]
-    label = Message("{chance:.0%} chance of failure", {"chance": line.chance})
-    return Series(label, [line.hs_m[place] for place in kept], [line.level_m[place] for place in kept], "dashed")
+    lines = [
+        Series(Message("{chance:.0%} chance of failure", {"chance": line.chance}), line.hs_m, line.level_m, "dashed")
+        for line in storms.failing.lines
+    ]
+    return joint_plot(storms.recorded, storms.contours, lines)
 
 
 def _in_words(failing: FailingStorms) -> list[Message]:

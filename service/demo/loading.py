@@ -13,16 +13,18 @@ from service.assessments.runs import run_full
 from service.database.connection import transaction
 from service.database.locks import lock
 from service.demo import sea
-from service.demo.register import BUOY, GAUGE, NOTE, register
+from service.demo.register import BUOY, CREEK, GAUGE, NOTE, register
 from service.imports.operations import import_files
 from service.imports.options import ImportOptions
 from service.planning.programmes import request_programme
 from service.planning.scenarios import Terms, save_scenario
 from service.settings.store import load_settings, today
+from service.waves.stations import create_station, update_station
 
 SEED = 2026
 BUDGETS = {"Present budget": 10e6, "Doubled budget": 20e6}
 _STATIONS = {"waves": BUOY, "levels": GAUGE}
+_CREEK_TIDES = {"mean_level_m": 0.0, "spring_high_water_m": 0.7, "neap_high_water_m": 0.25, "datum_offset_m": 0.0}
 
 
 def prepare_demo(folder: Path, user: str) -> str:
@@ -44,7 +46,7 @@ def write_sample_files(folder: Path, day: date) -> dict[str, Path]:
     random = np.random.default_rng(SEED)
     tables = {kind: pd.DataFrame(rows).convert_dtypes() for kind, rows in register(day, random).items()}
     waves = sea.waves(day, random)
-    tables |= {"waves": waves, "levels": sea.levels(day, random), "shorelines": sea.shorelines(waves, random)}
+    tables |= {"waves": waves, "levels": sea.levels(waves, random), "shorelines": sea.shorelines(waves, random)}
     folder.mkdir(parents=True, exist_ok=True)
     files = {kind: folder / f"made-up-{kind}.csv" for kind in tables}
     for kind, table in tables.items():
@@ -56,6 +58,8 @@ def _load(session: Session, folder: Path, day: date) -> None:
     """Imports the coast, and queues a programme for each of two budgets."""
     for kind, file in write_sample_files(folder, day).items():
         import_files(session, kind, [file], ImportOptions(station=_STATIONS.get(kind)))
+    update_station(session, GAUGE, {"datum_offset_m": 0.0})
+    create_station(session, CREEK, {"name": "Heron Creek tide table (made up)", **_CREEK_TIDES})
     for name, budget in BUDGETS.items():
         terms = Terms(name=name, first_year=day.year, budgets=[budget] * 10, notes=NOTE)
         request_programme(session, save_scenario(session, terms))

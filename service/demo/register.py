@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 NOTE = "Made-up sample data."
-BUOY, GAUGE = "sample-buoy", "sample-gauge"
+BUOY, GAUGE, CREEK = "sample-buoy", "sample-gauge", "sample-creek"
 STORM_YEARS_AGO = 2.6
 """When the great storm came. Assets not inspected since then are warned of it."""
 
@@ -39,11 +39,13 @@ def _behind(beach: str, transect: str, retreat_m: float) -> dict[str, Any]:
     return {"beach": beach, "beach_transect": transect, "undermining_retreat_m": retreat_m}
 
 
+# The creek has a tide table but no surges, so what stands in it still rests on a design tide.
+_IN_THE_CREEK = {"level_station": CREEK, "design_tide_m": 1.2, "facing_deg": None}
 _ROCK = {"unit": "rock", "front_slope_cot": 3, "density_t_m3": 2.65}
 STORIES = (
     Story("North Harbour outer breakwater", "caisson", 26, 14, "d"),
     Story("North Harbour old breakwater", "caisson", 14.5, 54, "b"),
-    Story("North Harbour spur", "caisson", 15, 27, "c", columns={"block_covered": "yes"}),
+    Story("North Harbour spur", "caisson", 15, 27, "c", columns={"block_covered": "yes", "facing_deg": 190}),
     Story("North Harbour breakwater head", "armour", 40, 14, "d"),
     Story("Fish market wall", "seawall", 6.8, 48, "a", seen=0.3, columns={"failure_loss": 16_000_000}),
     Story("Boatyard wall", "seawall", 7.0, 45, "d", repaired=3),
@@ -54,11 +56,11 @@ STORIES = (
     Story("Pine Strand promenade north", "seawall", 7.4, 18, "d", columns=_behind("BE-01", "T1", 70)),
     Story("Pine Strand promenade south", "seawall", 7.4, 18, "c", columns=_behind("BE-01", "T4", 70)),
     Story("Campsite wall", "seawall", 7.6, 9, "b", seen=0.2),
-    Story("Heron Creek training wall", "armour", 34, 25, "c", seen=3.4),
+    Story("Heron Creek training wall", "armour", 34, 25, "c", seen=3.4, columns=_IN_THE_CREEK),
     Story("Heron Creek old wall", "seawall", None),
-    Story("Saltworks embankment", "seawall", 8.0, 30, "c", columns={"front_slope_cot": 3}),
-    Story("Saltworks village wall", "seawall", 4.4, 58, "c", repaired=20, columns={"failure_loss": 12_000_000}),
-    Story("Hospital road wall", "seawall", 7.2, 41, "b", seen=2.2, columns={"failure_loss": 60_000_000}),
+    Story("Saltworks embankment", "seawall", 8.0, 30, "c", columns=_IN_THE_CREEK | {"front_slope_cot": 3}),
+    Story("Saltworks village wall", "seawall", 3.8, 58, "c", repaired=20, columns={"failure_loss": 12_000_000}),
+    Story("Hospital road wall", "seawall", 6.0, 41, "b", seen=2.2, columns={"failure_loss": 60_000_000}),
     Story("Long Sands", "beach", 25),
     Story("Long Sands hotel wall", "seawall", 7.5, 26, "c", columns=_behind("BE-02", "T4", 31)),
     Story("Long Sands detached breakwater", "armour", 32, 20, "d"),
@@ -112,6 +114,7 @@ def _asset(story: Story, asset_id: str, along: float, today: date, random: np.ra
         "replacement_cost": replacement,
         "failure_loss": round(replacement * random.uniform(0.8, 3), -4),
         "wave_station": BUOY,
+        "facing_deg": 5 * round((148 - 44 * along) / 5),  # square to that curve
     }
     return asset | _section(story.kind, story.size) | story.columns
 
@@ -119,7 +122,7 @@ def _asset(story: Story, asset_id: str, along: float, today: date, random: np.ra
 def _section(kind: str, size: float) -> dict[str, Any]:
     if kind == "beach":
         return {"allowed_retreat_m": size, "facing_deg": 125, "survey_error_m": 3, "sand_size_mm": 0.3}
-    site = {"design_tide_m": 1.2, "level_station": GAUGE, "bed_slope": 0.02}
+    site = {"level_station": GAUGE, "bed_slope": 0.02}
     if kind == "seawall":
         return site | {"bed_level_m": -1, "crest_level_m": size, "front_slope_cot": 0, "allowed_overtopping_l_s_m": 50}
     if kind == "armour":

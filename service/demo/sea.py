@@ -6,11 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
+from engine.sea import Tide
 from service.demo.register import STORM_YEARS_AGO, years_before
 
 YEARS = 24
+LEVEL_YEARS = 12
 STEP_HOURS = 3
 GREAT_STORM_M = 8.6
+# Each constituent's amplitude in metres and phase in degrees: a mixed tide, as on the Pacific side of Japan.
+TIDE = {"M2": (0.38, 230), "S2": (0.18, 255), "N2": (0.06, 225), "K1": (0.23, 35), "O1": (0.18, 15), "SA": (0.1, 170)}
+RISE_M_PER_YEAR = 0.003
 TRANSECTS = ("T1", "T2", "T3", "T4")
 # Metres a year at the first and the last transect. Shell Cove has no surveys, and is judged from the waves.
 TRENDS = {"BE-01": (0.1, 0.0), "BE-02": (-0.1, -0.7)}
@@ -18,7 +23,8 @@ TRENDS = {"BE-01": (0.1, 0.0), "BE-02": (-0.1, -0.7)}
 
 def waves(today: date, random: np.random.Generator) -> pd.DataFrame:
     """Lognormal heights that persist for a day or two and are higher in winter, with one gap and one great storm."""
-    times = _times(today, YEARS, STEP_HOURS)
+    last = pd.Timestamp(today, tz="UTC") - pd.Timedelta(days=1)
+    times = pd.date_range(end=last, periods=round(YEARS * 365.25) * 24 // STEP_HOURS, freq=f"{STEP_HOURS}h")
     weather, veer, swell = (_persistent(random, len(times), 0.93) for _ in range(3))
     hs_m = 1.42 * np.exp(0.4 * weather + 0.12 * np.cos(2 * np.pi * times.day_of_year.to_numpy() / 365))
     hours_from_storm = (times - pd.Timestamp(years_before(today, STORM_YEARS_AGO), tz="UTC")) / pd.Timedelta(hours=1)
@@ -36,12 +42,16 @@ def waves(today: date, random: np.random.Generator) -> pd.DataFrame:
     return records.drop(records.index[len(times) // 3 :][:900])
 
 
-def levels(today: date, random: np.random.Generator) -> pd.DataFrame:
-    """Two years of hourly levels: the two main tides, and weather."""
-    times = _times(today, 2, 1)
+def levels(sea: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
+    """Hourly levels for the waves' last years: tide, a slow rise, weather, and a surge that grows with the waves."""
+    times = pd.date_range(end=sea["time"].iloc[-1], periods=round(LEVEL_YEARS * 365.25) * 24, freq="h")
     hours = np.arange(len(times))
-    tide_m = 0.52 * np.cos(2 * np.pi * hours / 12.42) + 0.24 * np.cos(2 * np.pi * hours / 12)
-    return pd.DataFrame({"time": times, "level_m": np.round(tide_m + 0.09 * _persistent(random, len(times), 0.98), 2)})
+    tide_m = Tide(tuple(TIDE), *zip(*TIDE.values(), strict=True)).hourly_m(times[0].timestamp(), len(times))
+    hs_m = np.interp(hours, (sea["time"] - times[0]) / pd.Timedelta(hours=1), sea["hs_m"])
+    weather, wind = (_persistent(random, len(times), 0.985) for _ in range(2))
+    surge_m = 0.07 * weather + 0.013 * hs_m**2 * np.exp(0.25 * wind)
+    mean_m = RISE_M_PER_YEAR * (hours - hours[-1]) / (24 * 365.25)
+    return pd.DataFrame({"time": times, "level_m": np.round(mean_m + tide_m + surge_m - surge_m.mean(), 2)})
 
 
 def shorelines(sea: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
@@ -62,12 +72,6 @@ def shorelines(sea: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
         for beach, ends in TRENDS.items()
         for transect, trend in zip(TRANSECTS, np.linspace(*ends, len(TRANSECTS)), strict=True)
     )
-
-
-def _times(today: date, years: int, step_hours: int) -> pd.DatetimeIndex:
-    count = round(years * 365.25) * 24 // step_hours
-    last = pd.Timestamp(today, tz="UTC") - pd.Timedelta(days=1)
-    return pd.date_range(end=last, periods=count, freq=f"{step_hours}h")
 
 
 def _persistent(random: np.random.Generator, count: int, memory: float) -> np.ndarray:

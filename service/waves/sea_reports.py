@@ -1,9 +1,13 @@
 """The tables, plots and sentences of a station's tide and surge, and of storms as height against level."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from engine.messages import Message
+from engine.probability.arrays import floats
 from engine.sea import TideTable
 from engine.sea.climate import Contour, RecordedStorm
 from service.reports.blocks import Plot, Series, Table
@@ -125,15 +129,21 @@ def return_level_plot(tides: Tides | None, typed: TideTable | None) -> Plot | No
     return Plot(Message("Still-water return levels"), _PERIOD, _LEVEL, series, "log") if series else None
 
 
-def joint_plot(recorded: Sequence[RecordedStorm], contours: Sequence[Contour], *lines: Series) -> Plot:
-    series = [
+def joint_plot(recorded: Sequence[RecordedStorm], contours: Sequence[Contour], lines: Sequence[Series] = ()) -> Plot:
+    """Contours fall straight down to low water, so they and the other `lines` are cut below the storms."""
+    levels_m = contours[0].level_m
+    floor_m = min([(max(levels_m) + min(levels_m)) / 2, *(storm.level_m for storm in recorded)])
+    drawn = [
         Series(Message("{years:g}-year contour", {"years": contour.years}), contour.hs_m, contour.level_m)
         for contour in contours
     ]
+    ceiling_m = max(contours[-1].level_m) + 0.25 * (max(contours[-1].level_m) - floor_m)
+    series = [_between(line, floor_m, ceiling_m) for line in (*lines, *drawn)]
+    series = [line for line in series if line.x]
     if recorded:
         heights_m, levels_m = [storm.hs_m for storm in recorded], [storm.level_m for storm in recorded]
         series.insert(0, Series(Message("Recorded storms"), heights_m, levels_m, "points"))
-    return Plot(Message("Waves and levels together"), Message("Offshore wave height (m)"), _LEVEL, [*series, *lines])
+    return Plot(Message("Waves and levels together"), Message("Offshore wave height (m)"), _LEVEL, series)
 
 
 def joint_notes(storms: JointStorms) -> list[Message]:
@@ -154,6 +164,17 @@ def contour_table(contours: Sequence[Contour]) -> Table:
         for place in sorted({round(last * share) for share in (0, 0.25, 0.5, 0.75, 0.9)}):
             rows.append([contour.years, round(contour.hs_m[place], 2), _metres(contour.level_m[place])])
     return Table(Message("Joint exceedance"), [_PERIOD, Message("Offshore wave height (m)"), _LEVEL], rows)
+
+
+def _between(line: Series, low: float, high: float) -> Series:
+    """The part of a line, whose y only rises or only falls, that lies between these values of y."""
+    x, y = floats(line.x), floats(line.y)
+    order = slice(None, None, 1 if len(y) and y[0] < y[-1] else -1)
+    x, y = x[order], y[order]
+    if not len(y) or y[-1] < low or y[0] > high:
+        return replace(line, x=[], y=[])
+    x = np.where(y < low, np.interp(low, y, x), np.where(y > high, np.interp(high, y, x), x))
+    return replace(line, x=x.round(3).tolist(), y=y.clip(low, high).round(3).tolist())
 
 
 def _metres(level_m: float | None) -> float | None:

@@ -79,8 +79,12 @@ def describe_tides(session: Session, station_id: str, station: StationClimate) -
     periods = {*RETURN_PERIODS_YEARS, *(years for years, _ in (station.table.return_levels if station.table else ()))}
     warnings = list(gauge.warnings)
     if not no_surge and gauge.years_observed < 0.9 * SOUND_RECORD_YEARS:
-        short = "The level record is short: {years:.1f} years. Rare surges are very uncertain, and may be higher."
-        warnings.append(Message(short, {"years": gauge.years_observed}))
+        warnings.append(
+            Message(
+                "The level record is short: {years:.1f} years. Rare surges are very uncertain, and may be higher.",
+                {"years": gauge.years_observed},
+            )
+        )
     return Tides(
         sea_level_of=datetime.fromtimestamp(gauge.clock_s[-1], UTC).date(),
         mean_level_m=gauge.mean_level_m,

@@ -46,6 +46,33 @@ def made_up_gauge(session, station_id="gauge"):
     session.commit()
 
 
+def store_levels(session, station_id, time_s, level_m):
+    session.merge(Station(station_id=station_id))
+    session.flush()
+    session.execute(
+        text(
+            "INSERT INTO level_records (station_id, time, level_m) SELECT :station, to_timestamp(t), z"
+            " FROM unnest(CAST(:t AS float8[]), CAST(:z AS float8[])) AS given (t, z)"
+        ),
+        {"station": station_id, "t": np.asarray(time_s, float).tolist(), "z": np.asarray(level_m, float).tolist()},
+    )
+    session.commit()
+
+
+def made_up_levels(session, station_id="gauge", years=3, lost_above_m=np.inf):
+    """Hourly about a mean of 2 m: S2 of 0.5 m at 60°, and a surge in each storm of `made_up_station`.
+
+    The surges reach 0.2 to 0.6 m, but for one of 1.2 m on day 110. The gauge is out while one passes `lost_above_m`.
+    """
+    hours = np.arange(int(years * 365.25 * 24))
+    peaks_m = np.random.default_rng(1).uniform(0.2, 0.6, hours[-1] // 480 + 1)
+    peaks_m[5] = 1.2
+    surge_m = peaks_m[hours // 480] * np.sin(np.pi * hours / 480) ** 40
+    level_m = 2 + 0.5 * np.cos(np.radians(30 * hours - 60)) + surge_m - surge_m.mean()
+    kept = surge_m <= lost_above_m
+    store_levels(session, station_id, START.timestamp() + 3600 * hours[kept], level_m[kept])
+
+
 def add_spike(session):
     """Holds a 15 m reading at station `buoy`, and returns its time."""
     time = START.replace(month=3, hour=3)

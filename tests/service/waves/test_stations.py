@@ -119,7 +119,7 @@ def test_pages_show_a_viewer_everything_but_the_controls(signed_in, session, buo
     for part in ("Return levels", "Quantile plot", "Mean excess", "Coverage", "From 135°", "Awaits review"):
         assert part in page
     assert "/reviews" not in page
-    assert "below the spring high water" in client.get("/stations/gauge").text
+    assert "below the spring high water" in client.get("/stations/gauge/joint").text
     assert client.get("/stations/nowhere").status_code == 404
 
 
