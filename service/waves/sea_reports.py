@@ -55,7 +55,7 @@ def tide_level_table(tides: Tides | None, typed: TideTable | None) -> Table | No
         for label, *levels in zip(labels, *(levels for _, levels in columns), strict=True)
         if any(level is not None for level in levels)
     ]
-    return Table(Message("Tide"), ["", *(title for title, _ in columns)], rows) if rows else None
+    return Table(Message("Astronomical tide"), ["", *(title for title, _ in columns)], rows) if rows else None
 
 
 def tide_notes(tides: Tides | None, typed: TideTable | None) -> list[Message]:
@@ -88,7 +88,7 @@ def surge_note(surge: HighestSurge) -> Message:
 def surge_plot(surge: HighestSurge) -> Plot:
     series = [
         Series(Message("Water level"), surge.time_s, surge.level_m),
-        Series(Message("Tide"), surge.time_s, surge.tide_m, "dashed"),
+        Series(Message("Astronomical tide"), surge.time_s, surge.tide_m, "dashed"),
         Series(Message("Surge"), surge.time_s, surge.surge_m),
     ]
     return Plot(Message("Highest surge on record"), Message("Date"), Message("Level (m)"), series, "time")
