@@ -131,8 +131,8 @@ def return_level_plot(tides: Tides | None, typed: TideTable | None) -> Plot | No
 
 def joint_plot(recorded: Sequence[RecordedStorm], contours: Sequence[Contour], lines: Sequence[Series] = ()) -> Plot:
     """Contours fall straight down to low water, so they and the other `lines` are cut below the storms."""
-    levels_m = contours[0].level_m
-    floor_m = min([(max(levels_m) + min(levels_m)) / 2, *(storm.level_m for storm in recorded)])
+    yearly_m = contours[0].level_m
+    floor_m = min([(max(yearly_m) + min(yearly_m)) / 2, *(storm.level_m for storm in recorded)])
     drawn = [
         Series(Message("{years:g}-year contour", {"years": contour.years}), contour.hs_m, contour.level_m)
         for contour in contours
@@ -168,7 +168,7 @@ def contour_table(contours: Sequence[Contour]) -> Table:
 
 def _between(line: Series, low: float, high: float) -> Series:
     """The part of a line, whose y only rises or only falls, that lies between these values of y."""
-    x, y = floats(line.x), floats(line.y)
+    x, y = floats(line.x), np.array(line.y, float)
     order = slice(None, None, 1 if len(y) and y[0] < y[-1] else -1)
     x, y = x[order], y[order]
     if not len(y) or y[-1] < low or y[0] > high:
