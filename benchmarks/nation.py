@@ -19,6 +19,8 @@ KIND_SHARES = {"seawall": 0.55, "caisson": 0.15, "armour": 0.25, "beach": 0.05}
 INSPECTIONS_EACH = 5
 WAVE_YEARS, WAVE_STEP_HOURS = 10, 3
 TRANSECTS_EACH, SURVEYS_EACH = 3, 24
+TIDES = {12.4206: 0.6, 12.0: 0.2, 23.9345: 0.12, 25.8193: 0.08}
+"""The periods in hours of M2, S2, K1 and O1, and a made-up share of the tidal range for each."""
 
 
 @contextmanager
@@ -33,15 +35,17 @@ def scratch_installation() -> Iterator[None]:
             close_databases()
 
 
-def load_nation(assets: int, stations: int = 100, seed: int = 1) -> None:
-    """Straight into the tables: the importer has its own benchmark."""
-    random = np.random.default_rng(seed)
+def load_nation(assets: int, stations: int = 100, seed: int = 1, *, levels: bool = False) -> None:
+    """Straight into the tables: the importer has its own benchmark. With `levels`, each station has a gauge too."""
+    random, tidal = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     register = _register(assets, stations, random)
     transects, positions = _surveys(register, random)
     with transaction("benchmark") as session:
         _copy(session, "stations", pd.DataFrame({"station_id": _station_names(stations)}))
         for name in _station_names(stations):
-            _copy(session, "wave_records", _waves(name, random))
+            _copy(session, "wave_records", waves := _waves(name, random))
+            if levels:
+                _copy(session, "level_records", _levels(name, waves["hs_m"].to_numpy(), tidal))
         _copy(session, "assets", register)
         _copy(session, "inspections", _inspections(register, random))
         _copy(session, "transects", transects)
@@ -50,7 +54,10 @@ def load_nation(assets: int, stations: int = 100, seed: int = 1) -> None:
 
 
 def add_a_day(day: date, inspected_share: float, seed: int = 2) -> None:
-    """A day of ordinary waves at every station, and an inspection of a share of the assets."""
+    """A day of ordinary waves at every station, of levels at every gauge, and an inspection of a share of the assets.
+
+    The levels repeat those of 59 days before, when the tide stood at nearly the same phase.
+    """
     values = {"day": day, "share": inspected_share, "step": WAVE_STEP_HOURS, "seed": 1 / seed}
     with transaction("benchmark") as session:
         for statement in (
@@ -58,6 +65,9 @@ def add_a_day(day: date, inspected_share: float, seed: int = 2) -> None:
             "INSERT INTO wave_records (station_id, time, hs_m, tp_s, direction_deg)"
             " SELECT station_id, :day + hour * interval '1 hour', 0.8 + random(), 8, 120"
             " FROM stations, generate_series(0, 23, :step) AS hour",
+            "INSERT INTO level_records (station_id, time, level_m)"
+            " SELECT station_id, time + interval '59 days', level_m FROM stations JOIN level_records USING (station_id)"
+            " WHERE time >= :day - 59 AND time < :day - 58",
             "INSERT INTO inspections (asset_id, inspected_on, grade)"
             " SELECT asset_id, :day, 'b' FROM assets WHERE random() < :share",
         ):
@@ -117,7 +127,7 @@ def _register(count: int, stations: int, random: np.random.Generator) -> pd.Data
         "fill_kn_m": (caisson, 174 * width),
         "unit": (armour, np.where(rock, "rock", "tetrapod")),
         "unit_mass_t": (armour, spread(10, 35)),
-        "facing_deg": (beach, spread(80, 160)),
+        "facing_deg": (True, spread(80, 160)),
         "allowed_retreat_m": (beach, spread(25, 80)),
     }
     return pd.DataFrame(
@@ -137,6 +147,23 @@ def _waves(station: str, random: np.random.Generator) -> pd.DataFrame:
             "hs_m": np.round(height, 2),
             "tp_s": np.round(4 + 3.4 * np.sqrt(height), 1),
             "direction_deg": np.round((120 + 25 * veer) % 360),
+        }
+    )
+
+
+def _levels(station: str, hs_m: np.ndarray, random: np.random.Generator) -> pd.DataFrame:
+    """Hourly. Whatever the range, the highest tides reach about 1.3 m, and part of the surge follows the waves."""
+    hours = np.arange(len(hs_m) * WAVE_STEP_HOURS)
+    range_m = random.uniform(0.5, 4)
+    tide = sum(share * np.cos(2 * np.pi * (hours / period + random.random())) for period, share in TIDES.items())
+    height = np.interp(hours, hours[::WAVE_STEP_HOURS], hs_m)
+    weather = lfilter([np.sqrt(1 - 0.97**2)], [1, -0.97], random.standard_normal(len(hours)))
+    surge = 0.06 * (height - height.mean()) / height.std() + 0.085 * weather
+    return pd.DataFrame(
+        {
+            "station_id": station,
+            "time": np.datetime_as_string(np.datetime64(TODAY, "h") - len(hours) + hours, "m"),
+            "level_m": np.round(1.3 + range_m / 2 * (tide - 1) + surge, 2),
         }
     )
 
