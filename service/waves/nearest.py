@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ARRAY, ColumnElement, Double, Text, case, exists, func, literal, null, or_, select
+from sqlalchemy import ARRAY, ColumnElement, Double, Text, case, func, literal, null, or_, select
 from sqlalchemy.orm import Session
 
 from service.assets.inheritance import in_effect
@@ -30,7 +30,11 @@ class Stations:
 
     @classmethod
     def at_hand(cls, session: Session) -> "Stations":
-        has = [exists().where(table.station_id == Station.station_id) for table in (WaveRecord, LevelRecord)]
+        # Asked whether any record exists, PostgreSQL may scan the whole table for each station. The first is indexed.
+        has = [
+            select(func.min(table.time)).where(table.station_id == Station.station_id).scalar_subquery().is_not(None)
+            for table in (WaveRecord, LevelRecord)
+        ]
         places = select(Station.station_id, Station.latitude, Station.longitude).order_by(Station.station_id)
         rows = session.execute(
             places.add_columns(has[0] | Station.return_values.is_not(None), has[1] | Station.mean_level_m.is_not(None))
