@@ -1,6 +1,5 @@
 """`shoreward reassess` and `shoreward show`."""
 
-import os
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -28,11 +27,11 @@ from service.terminal import command_actor, print_json, print_table, progress_ba
 @click.option("--json", "as_json", is_flag=True, help="Print the run's summary as JSON.")
 def reassess(as_of: datetime | None, processes: int | None, as_json: bool) -> None:
     """Recompute every asset's condition, failure probability, cost and flags."""
-    from service.assessments.runs import local_helpers, run_full
+    from service.assessments.runs import local_helpers, run_full, usual_processes
 
     if as_of and not 1900 <= as_of.year <= 2200:
         raise click.BadParameter("the year must lie between 1900 and 2200", param_hint="--as-of")
-    day, cores = as_of.date() if as_of else None, processes or min(os.cpu_count() or 1, 8)
+    day, cores = as_of.date() if as_of else None, processes or usual_processes()
     with local_helpers(cores) as recruit, progress_bar("Reassessing") as progress:
         ran = run_full(day, requested_by=command_actor(), recruit=recruit, threads=min(cores, 8), progress=progress)
     run = describe_run(ran)

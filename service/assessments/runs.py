@@ -2,6 +2,7 @@
 
 import logging
 import multiprocessing
+import os
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -20,7 +21,14 @@ from service.assessments.models import all_models, models_for
 from service.assessments.publishing import publish
 from service.assessments.records import SHARD_SIZE, load_records, named, shard_ranges
 from service.assessments.retention import thin_old_runs
-from service.assessments.shards import assess_and_store, help_with, share_done, snapshot, take_shards
+from service.assessments.shards import (
+    assess_and_store,
+    help_with,
+    share_done,
+    snapshot,
+    take_shards,
+    without_collector,
+)
 from service.assessments.tables import Run, RunShard, StoredAssessment
 from service.assets.tables import Asset, PendingAssessment
 from service.database.connection import CONNECTION_LOST, new_session, transaction
@@ -32,6 +40,7 @@ from service.waves.summaries import refresh_all_summaries
 
 SEED: int = BeachCase.__dataclass_fields__["seed"].default  # type: ignore[assignment]
 MAX_ASSETS_WHILE_WAITING = 50
+MAX_USUAL_PROCESSES = 8
 
 Recruit = Callable[[int, str, int], None]
 """Asks other processes to `help_with` a run, given its id, its exported snapshot and the number of its shards."""
@@ -94,7 +103,11 @@ def run_partial(asset_ids: Collection[str], *, requested_by: str = "system") -> 
 
 
 def run_pending(
-    *, requested_by: str = "system", recruit: Recruit | None = None, progress: Callable[[float], None] = lambda _: None
+    *,
+    requested_by: str = "system",
+    recruit: Recruit | None = None,
+    threads: int = 1,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> Run | None:
     """Reassesses the assets whose records have changed: in a full run if they are many, or are all that there are."""
     with transaction() as session:
@@ -105,7 +118,7 @@ def run_pending(
     if not asset_ids:
         return None
     if len(asset_ids) > SHARD_SIZE or others is None:
-        return run_full(requested_by=requested_by, recruit=recruit, progress=progress)
+        return run_full(requested_by=requested_by, recruit=recruit, threads=threads, progress=progress)
     return run_partial(asset_ids, requested_by=requested_by)
 
 
@@ -119,6 +132,12 @@ def reassess_soon(asset_ids: Collection[str], *, requested_by: str = "system") -
             run_partial(asset_ids, requested_by=requested_by)
         except Exception:
             log.exception("A prompt reassessment failed, and is left to its job")
+
+
+def usual_processes() -> int:
+    """One for each core that this process may use, up to a limit."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_USUAL_PROCESSES)
 
 
 @contextmanager
@@ -141,13 +160,16 @@ def local_helpers(processes: int) -> Iterator[Recruit]:
 
 def _assess_all(opened: _OpenRun, recruit: Recruit | None, progress: Callable[[float], None]) -> dict[str, float]:
     run, view, started = opened.run, opened.view, time.perf_counter()
-    models, ranges = all_models(view, run.as_of, opened.settings), shard_ranges(view)
-    with transaction() as session:
+    with without_collector(), transaction() as session:
+        # Helpers start up while the models are fitted, and then wait for this lock.
+        lock(session, f"models {run.id}")
+        ranges = shard_ranges(view)
+        if recruit:
+            recruit(run.id, view.scalar(select(func.pg_export_snapshot())), len(ranges))
+        models = all_models(view, run.as_of, opened.settings)
         session.execute(update(Run).where(Run.id == run.id).values(models=models.to_json()))
         session.add_all(RunShard(run_id=run.id, first_asset_id=first, last_asset_id=last) for first, last in ranges)
     work = Counter({"models_s": time.perf_counter() - started})
-    if recruit:
-        recruit(run.id, view.scalar(select(func.pg_export_snapshot())), len(ranges))
 
     def report() -> float:
         with transaction() as session:

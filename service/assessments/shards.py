@@ -9,12 +9,14 @@ from sqlalchemy import func, select, text
 from sqlalchemy.exc import DataError, ProgrammingError
 from sqlalchemy.orm import Session
 
+from engine.assessment.warm_up import warm_kernels
 from service.assessments.cases import Assessor
 from service.assessments.models import Models
 from service.assessments.records import Record, between, load_records
 from service.assessments.tables import Run, RunShard
 from service.assessments.writer import store_assessments
 from service.database.connection import new_session, transaction
+from service.database.locks import lock
 from service.settings.store import parse_settings
 
 
@@ -31,7 +33,9 @@ def snapshot(exported: str | None = None) -> Iterator[Session]:
 
 def help_with(run_id: int, exported: str) -> None:
     """Takes shards of another process's run. Does nothing if that run has ended, or its process has gone."""
+    warm_kernels()
     with transaction() as session:
+        lock(session, f"models {run_id}")
         run = session.get(Run, run_id)
         if run is None or run.status != "running" or run.models is None:
             return
@@ -48,7 +52,7 @@ def take_shards(run_id: int, assessor: Assessor, after_each: Callable[[], object
     """A shard stays locked while it is worked on, so one whose worker dies is free again at once."""
     free = select(RunShard).where(RunShard.run_id == run_id, RunShard.outcome.is_(None))
     while True:
-        with _without_collector(), transaction() as session:
+        with without_collector(), transaction() as session:
             shard = session.scalar(free.order_by(RunShard.first_asset_id).limit(1).with_for_update(skip_locked=True))
             if shard is None:
                 return
@@ -86,8 +90,8 @@ def share_done(session: Session, run_id: int) -> float:
 
 
 @contextmanager
-def _without_collector() -> Iterator[None]:
-    """A shard makes many small objects and no cycles; looking for cycles among them would take a third of its time."""
+def without_collector() -> Iterator[None]:
+    """A run makes many small objects and few cycles; looking for cycles among them would take a third of its time."""
     gc.disable()
     try:
         yield
