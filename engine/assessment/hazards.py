@@ -33,10 +33,13 @@ def yearly_hazards(cases: Sequence[AssetCase], first_year: int, grades: int, ass
     rise = assumptions.sea_level_rise_m(years)
     now = [case.structure for case in cases]
     later = [risk and (risk.upgrade or risk) for risk in now]
+    resized = [row for row, risk in enumerate(now) if risk and risk.upgrade]
 
     def yearly(name: str) -> list[Array]:
-        grids = ([getattr(risk, name) if risk else None for risk in risks] for risks in (now, later))
-        return [_by_year(grid, len(years), grades) for grid in grids]
+        before = _by_year([getattr(risk, name) if risk else None for risk in now], len(years), grades)
+        after = before.copy()
+        after[resized] = _by_year([getattr(later[row], name) for row in resized], len(years), grades)
+        return [before, after]
 
     storm, storm_later = yearly("system")
     none = np.broadcast_to(0.0, storm.shape)
