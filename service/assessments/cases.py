@@ -56,7 +56,7 @@ class Assessor:
         return each_apart(lambda some: assess(some, self.as_of, self.assumptions), cases, self._unassessed)
 
     def cases(self, records: Sequence[Record]) -> list[AssetCase]:
-        beaches = self.hazards.beaches({_beach_of(record) for record in records} - {""})
+        beaches = self.hazards.beaches({_beach_of(record) for record in records} - {""}, records)
         structures = self.hazards.structures([record for record in records if record["kind"] in STRUCTURES])
         return [self._case(record, structures.get(record["asset_id"]), beaches) for record in records]
 

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import Any, TypedDict, TypeVar
 
 from pydantic import TypeAdapter
-from sqlalchemy import select, text
+from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from engine.assessment import Assumptions
@@ -25,7 +25,7 @@ from engine.waves import StormClimate
 from service.assessments.isolation import each_apart
 from service.assessments.records import Record, load_records, named
 from service.assessments.storms import level_station_of
-from service.assessments.tables import CachedHazard
+from service.database.connection import driver_connection
 from service.database.digests import digest, engine_fingerprint
 from service.serialising import to_stored_json
 from service.settings.model import Settings
@@ -38,6 +38,7 @@ _SECTION = [field.name for field in fields(Section)]
 _section_values = itemgetter(*_SECTION)
 _beach_values = itemgetter("wave_station", *(field.name for field in fields(Shore)))
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {StructureRisk: TypeAdapter(StructureRisk), BeachRisk: TypeAdapter(BeachRisk)}
+_READ = "SELECT asset_id, digest, hazard FROM cached_hazards WHERE asset_id = ANY (%b::text[])"
 _SAVE = text("""
     INSERT INTO cached_hazards SELECT * FROM unnest(:ids ::text[], :digests ::bytea[], :hazards ::bytea[])
     ON CONFLICT (asset_id) DO UPDATE SET digest = excluded.digest, hazard = excluded.hazard
@@ -105,11 +106,16 @@ class HazardStore:
 
         return self._reusing(StructureRisk, digests, compute)
 
-    def beaches(self, asset_ids: Collection[str]) -> dict[str, BeachRisk]:
-        """Of those that are beaches in the register. Walls in many shards may ask for one, so they are remembered."""
+    def beaches(self, asset_ids: Collection[str], at_hand: Sequence[Record]) -> dict[str, BeachRisk]:
+        """Of those that are beaches in the register. Walls in many shards may ask for one, so they are remembered.
+
+        The records `at_hand` are not read again.
+        """
         if unknown := set(asset_ids) - self._beaches.keys():
             with self._reading():
-                records = load_records(self.session, named(unknown), self.as_of)
+                records = [record for record in at_hand if record["asset_id"] in unknown]
+                if elsewhere := unknown - {record["asset_id"] for record in records}:
+                    records += load_records(self.session, named(elsewhere), self.as_of)
                 digests = self._beach_digests([record for record in records if record["kind"] == "beach"])
             self._beaches |= self._reusing(BeachRisk, digests, self._assess_beaches)
         return {asset_id: self._beaches[asset_id] for asset_id in asset_ids if asset_id in self._beaches}
@@ -197,9 +203,8 @@ class HazardStore:
     ) -> dict[str, _Risk]:
         if not digests:
             return {}
-        stored = select(CachedHazard.asset_id, CachedHazard.digest, CachedHazard.hazard)
         with self._reading():
-            rows = self.session.connection().execute(stored.where(named(digests)(CachedHazard.asset_id))).all()
+            rows = driver_connection(self.session).execute(_READ, [list(digests)], binary=True).fetchall()
         read = _ADAPTERS[kind].validate_json
         risks = {asset_id: read(hazard) for asset_id, key, hazard in rows if key == digests[asset_id]}
         if stale := [asset_id for asset_id in digests if asset_id not in risks]:
