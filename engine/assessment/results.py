@@ -1,4 +1,8 @@
-"""An assessment. The names of these fields are the keys of its JSON. What cannot be computed is None."""
+"""An assessment. The names of these fields are the keys of its JSON. What cannot be computed is None.
+
+A night makes and stores these for every asset. With slots they take several times as long to write as JSON, and a
+frozen `Assessment` takes ten times as long to make.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,13 +13,13 @@ REPAIR_FLAGS = ("failure_probability", "condition", "economic")
 WARNING_FLAGS = ("inspection_overdue", "storm_since_inspection", "fast_deterioration", "thin_data")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Flag:
     code: str
     reason: Message
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Mode:
     """One way to fail: its chance in the coming year at today's condition, and at full resistance."""
 
@@ -24,13 +28,13 @@ class Mode:
     method: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class LastInspection:
     inspected_on: date
     grade: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Recommendation:
     """`action` is none, repair or upgrade. `cost` is the price of that work; `life_cycle_cost`, of the whole course."""
 
@@ -40,7 +44,7 @@ class Recommendation:
     life_cycle_cost: float | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class BestPolicy:
     """The cheapest policy, whatever the target, with the grade or the year at which it acts."""
 
@@ -49,7 +53,7 @@ class BestPolicy:
     year: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sizing:
     """What an upgrade must provide to meet the target: a `quantity` of the section, or `nourishment_width_m`.
 
@@ -63,7 +67,7 @@ class Sizing:
     volume_m3: float | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(kw_only=True)
 class Assessment:
     """`condition` gives the chance of each grade and of `failed`; `grade` is the most likely of the grades.
 
