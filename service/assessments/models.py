@@ -1,6 +1,7 @@
 """What a run fits once and all its assets share: storm climates and deterioration chains."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -14,6 +15,7 @@ from service.assessments.records import Record
 from service.assessments.tables import Run
 from service.cohorts.groups import cohort_key
 from service.cohorts.models import CohortModel, cohort_models
+from service.database.snapshots import export_snapshot, snapshot
 from service.settings.model import Deterioration, Settings
 from service.waves.climates import StationClimate, station_climates
 from service.waves.nearest import Stations
@@ -40,11 +42,22 @@ def cohort_of(record: Record, settings: Settings) -> str:
     )
 
 
-def all_models(session: Session, as_of: date, settings: Settings) -> Models:
+def all_models(view: Session, as_of: date, settings: Settings) -> Models:
+    """Cohorts learn in a thread beside the stations' fits: their work is the database's and the kernels'."""
+
+    def learn(exported: str) -> dict[str, CohortModel]:
+        with snapshot(exported) as same_view:
+            return cohort_models(same_view, as_of, settings)
+
+    with ThreadPoolExecutor(1) as pool:
+        cohorts = pool.submit(learn, export_snapshot(view))
+        return Models(station_climates(view, as_of, settings, _stations_in_use(view)), cohorts.result())
+
+
+def _stations_in_use(session: Session) -> list[str]:
     named, at_hand = set(session.scalars(named_stations())), Stations.at_hand(session)
     unnamed = [name for name, *_ in at_hand.waves + at_hand.levels] if None in named else []
-    stations = filter(None, [*named, *unnamed])
-    return Models(station_climates(session, as_of, settings, stations), cohort_models(session, as_of, settings))
+    return list(filter(None, [*named, *unnamed]))
 
 
 def models_for(session: Session, records: Sequence[Record], as_of: date, settings: Settings) -> Models:

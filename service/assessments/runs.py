@@ -21,18 +21,12 @@ from service.assessments.models import all_models, models_for
 from service.assessments.publishing import publish
 from service.assessments.records import SHARD_SIZE, load_records, named, shard_ranges
 from service.assessments.retention import thin_old_runs
-from service.assessments.shards import (
-    assess_and_store,
-    help_with,
-    share_done,
-    snapshot,
-    take_shards,
-    without_collector,
-)
+from service.assessments.shards import assess_and_store, help_with, share_done, take_shards, without_collector
 from service.assessments.tables import Run, RunShard, StoredAssessment
 from service.assets.tables import Asset, PendingAssessment
 from service.database.connection import CONNECTION_LOST, new_session, transaction
 from service.database.locks import lock, try_lock
+from service.database.snapshots import export_snapshot, snapshot
 from service.jobs.runner import JobCancelledError
 from service.settings.model import Settings
 from service.settings.store import load_settings, today
@@ -165,7 +159,7 @@ def _assess_all(opened: _OpenRun, recruit: Recruit | None, progress: Callable[[f
         lock(session, f"models {run.id}")
         ranges = shard_ranges(view)
         if recruit:
-            recruit(run.id, view.scalar(select(func.pg_export_snapshot())), len(ranges))
+            recruit(run.id, export_snapshot(view), len(ranges))
         models = all_models(view, run.as_of, opened.settings)
         session.execute(update(Run).where(Run.id == run.id).values(models=models.to_json()))
         session.add_all(RunShard(run_id=run.id, first_asset_id=first, last_asset_id=last) for first, last in ranges)

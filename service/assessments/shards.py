@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sqlalchemy import func, select, text
+from sqlalchemy import func, select
 from sqlalchemy.exc import DataError, ProgrammingError
 from sqlalchemy.orm import Session
 
@@ -15,20 +15,10 @@ from service.assessments.models import Models
 from service.assessments.records import Record, between, load_records
 from service.assessments.tables import Run, RunShard
 from service.assessments.writer import store_assessments
-from service.database.connection import new_session, transaction
+from service.database.connection import transaction
 from service.database.locks import lock
+from service.database.snapshots import snapshot
 from service.settings.store import parse_settings
-
-
-@contextmanager
-def snapshot(exported: str | None = None) -> Iterator[Session]:
-    """A read-only session that sees one unchanging view of the data: its own, or the one that another exported."""
-    with new_session() as session:
-        session.connection(execution_options={"isolation_level": "REPEATABLE READ", "postgresql_readonly": True})
-        if exported:
-            quoted = exported.replace("'", "''")
-            session.execute(text(f"SET TRANSACTION SNAPSHOT '{quoted}'"))
-        yield session
 
 
 def help_with(run_id: int, exported: str) -> None:

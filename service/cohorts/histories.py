@@ -38,21 +38,32 @@ def load_histories(session: Session, group: Group, as_of: date, settings: Settin
     """
     counted = [~Inspection.archived, Inspection.inspected_on <= as_of, Inspection.grade.in_(group.scale.grades)]
     counted.append(governs(Inspection.asset_id, Inspection.element))
-    inspected = session.execute(
-        select(Asset.asset_id, in_effect("built_year"))
+    digest = func.sha256(func.convert_to(Asset.asset_id, "UTF8")).label("digest")
+    # Sorted first, so that the search for inspections can stop when the sample is full.
+    members = (
+        select(Asset.asset_id, in_effect("built_year").label("built_year"), digest)
         .select_from(WITH_DEFAULTS)
         .where(group.holds(settings), *(in_effect(name).is_(None) for name in COHORT_LIFE))
-        .where(exists().where(Inspection.asset_id == Asset.asset_id, *counted))
-        .order_by(func.sha256(func.convert_to(Asset.asset_id, "UTF8")))
+        .order_by(digest)
+        .subquery()
+    )
+    inspected = session.execute(
+        select(members.c.asset_id, members.c.built_year)
+        .where(exists().where(Inspection.asset_id == members.c.asset_id, *counted))
+        .order_by(members.c.digest)
         .limit(MAX_LEARNING_ASSETS + 1)
     ).all()
     assets = inspected[:MAX_LEARNING_ASSETS]
     index = {asset_id: place for place, (asset_id, _) in enumerate(assets)}
     chosen = any_(cast(literal(list(index), ARRAY(Text)), ARRAY(Text)))
-    seen = session.execute(
-        select(Inspection.asset_id, Inspection.inspected_on - EPOCH, Inspection.grade).where(
-            Inspection.asset_id == chosen, *counted
+    seen = (
+        session.connection()
+        .execute(
+            select(Inspection.asset_id, Inspection.inspected_on - EPOCH, Inspection.grade).where(
+                Inspection.asset_id == chosen, *counted
+            )
         )
+        .all()
     )
     repaired = session.execute(
         select(Repair.asset_id, Repair.completed_on - EPOCH).where(
