@@ -11,21 +11,19 @@ from service.assessments.tables import Run
 from service.assessments.writer import FIGURES
 from service.database.locks import lock
 
-_COLUMNS = ", ".join(FIGURES)
+_REPLACED = ("run_id", "as_of", "priority", *FIGURES)
+_COLUMNS, _FRESH = ", ".join(_REPLACED), ", ".join(f"fresh.{name}" for name in _REPLACED)
 
 # Those that need repair come first, and then those furthest over their target.
 _REPLACE_LATEST = f"""
-    INSERT INTO latest_assessments (asset_id, run_id, as_of, priority, {_COLUMNS})
-    SELECT asset_id, run_id, :as_of,
-           needs_repair::int
-               + coalesce(annual_failure_probability / (annual_failure_probability + target_probability), 0),
-           {_COLUMNS}
-    FROM assessments
-    WHERE run_id = :run AND asset_id IN (SELECT asset_id FROM assets WHERE NOT archived AND {{chosen}} FOR KEY SHARE)
-    ON CONFLICT (asset_id) DO UPDATE
-    SET (run_id, as_of, priority, {_COLUMNS})
-        = (excluded.run_id, excluded.as_of, excluded.priority, {", ".join(f"excluded.{name}" for name in FIGURES)})
-    WHERE latest_assessments.run_id < excluded.run_id
+    MERGE INTO latest_assessments AS latest USING (
+        SELECT asset_id, run_id, CAST(:as_of AS date) AS as_of, {", ".join(FIGURES)}, needs_repair::int
+            + coalesce(annual_failure_probability / (annual_failure_probability + target_probability), 0) AS priority
+        FROM assessments WHERE run_id = :run
+            AND asset_id IN (SELECT asset_id FROM assets WHERE NOT archived AND {{chosen}} FOR KEY SHARE)
+    ) AS fresh ON latest.asset_id = fresh.asset_id
+    WHEN MATCHED AND latest.run_id < fresh.run_id THEN UPDATE SET ({_COLUMNS}) = ({_FRESH})
+    WHEN NOT MATCHED THEN INSERT (asset_id, {_COLUMNS}) VALUES (fresh.asset_id, {_FRESH})
 """
 _DROP_ARCHIVED = """
     WITH archived AS (SELECT asset_id FROM assets WHERE archived AND {chosen}),
