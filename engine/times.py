@@ -1,5 +1,6 @@
 """The engine's one clock: a day is a number counted from 1 January 1970, UTC, and may have a fraction."""
 
+from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
@@ -18,6 +19,10 @@ _EPOCH_ORDINAL = EPOCH.toordinal()
 
 def day_number(day: date) -> int:
     return day.toordinal() - _EPOCH_ORDINAL
+
+
+def day_numbers(days: Iterable[date]) -> Integers:
+    return np.fromiter(map(date.toordinal, days), np.int64) - _EPOCH_ORDINAL
 
 
 def date_of(day: float) -> date:

@@ -26,7 +26,6 @@ from engine.assessment.results import (
 from engine.beaches.risk import Nourishment
 from engine.deterioration.scales import FAILED
 from engine.economics import ACTIONS, NEVER, POLICIES, appraise
-from engine.times import date_of
 
 
 @dataclass(slots=True)
@@ -59,8 +58,8 @@ class Figures:
     fast: bool
     worse_than_expected: bool
     improved: bool
-    start_day: float | None
-    latest_day: float | None
+    renewed_on: date | None
+    inspected_on: date | None
     latest_grade: int
     worst_repair: float | None
     upgrade_cost: float | None
@@ -101,8 +100,8 @@ def _figures(group: Group) -> list[Figures]:
         "fast": state.fast,
         "worse_than_expected": state.worse_than_expected,
         "improved": state.improved,
-        "start_day": np.ceil(histories.start_days),
-        "latest_day": histories.latest_days,
+        "renewed_on": _dates(np.ceil(histories.start_days)),
+        "inspected_on": _dates(histories.latest_days),
         "latest_grade": histories.latest_grades,
         "worst_repair": np.where(
             np.isnan(batch.costs.repair), batch.costs.replacement * batch.repair_share[-1], batch.costs.repair
@@ -117,7 +116,8 @@ def _figures(group: Group) -> list[Figures]:
 def _plain(array: np.ndarray) -> list[Any]:
     """NaN becomes None."""
     if array.ndim == 1 and array.dtype.kind == "f":
-        return [value if math.isfinite(value) else None for value in array.tolist()]
+        finite, array = np.isfinite(array), array.astype(object)
+        array[~finite] = None
     return list(array.tolist())
 
 
@@ -172,13 +172,13 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
 def _evidence(case: AssetCase, as_of: date, row: Figures) -> Evidence:
     known, modes = row.known, _modes(case, row)
     ages = known and case.kind != "beach"
-    inspected_on = _day(row.latest_day)
+    inspected_on = row.inspected_on
     return Evidence(
         case=case,
         as_of=as_of,
         condition=dict(zip((*case.scale.grades, FAILED), row.grade_chances, strict=True)) if known else None,
         inspection=LastInspection(inspected_on, case.scale.grades[row.latest_grade]) if inspected_on else None,
-        renewed_on=_day(row.start_day),
+        renewed_on=row.renewed_on,
         pace_probability=row.pace_probability,
         fast=row.fast,
         probability=row.annual_probability if ages or modes else None,
@@ -240,5 +240,6 @@ def _year(as_of: date, offset: int) -> int | None:
     return None if offset == NEVER else as_of.year + offset
 
 
-def _day(days: float | None) -> date | None:
-    return None if days is None else date_of(days)
+def _dates(days: np.ndarray) -> np.ndarray:
+    """NaN becomes NaT, which is None in a list."""
+    return np.floor(days).astype("datetime64[D]")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from engine.deterioration.histories import construction_days
 from engine.economics import AssetBatch, Costs
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, Mask, stretched
-from engine.times import DAYS_PER_YEAR, day_number
+from engine.times import DAYS_PER_YEAR, day_number, day_numbers
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,16 +110,18 @@ def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: As
 def _histories(cases: Sequence[AssetCase], as_of: date) -> Histories:
     """Since construction or the last repair. A grade that is not on the asset's scale is left out."""
     indexes = {grade: index for index, grade in enumerate(cases[0].scale.grades)}
-    repaired = [max((day_number(day) for day in case.repairs if day <= as_of), default=np.nan) for case in cases]
+    repaired = [_last_day(case.repairs, as_of) if case.repairs else np.nan for case in cases]
     starts = np.fmax(construction_days(_column(cases, "built_year")), repaired)
-    seen = [
-        (row, day_number(day), indexes[grade])
-        for row, case in enumerate(cases)
-        for day, grade in case.inspections
-        if day <= as_of and grade in indexes
-    ]
-    owners, days, grades = np.array(seen, dtype=np.int64).reshape(-1, 3).T
-    return Histories.from_records(starts, owners, days, grades)
+    seen = [inspection for case in cases for inspection in case.inspections]
+    owners = np.repeat(np.arange(len(cases)), [len(case.inspections) for case in cases])
+    days = day_numbers([day for day, _ in seen])
+    grades = np.array([indexes.get(grade, -1) for _, grade in seen], dtype=np.int64)
+    kept = (days <= day_number(as_of)) & (grades >= 0)
+    return Histories.from_records(starts, owners[kept], days[kept], grades[kept])
+
+
+def _last_day(days: Sequence[date], as_of: date) -> float:
+    return max((day_number(day) for day in days if day <= as_of), default=np.nan)
 
 
 def _costs(cases: Sequence[AssetCase], hazards: Hazards, priced: Mask, assumptions: Assumptions) -> Costs:
@@ -143,7 +146,7 @@ def _costs(cases: Sequence[AssetCase], hazards: Hazards, priced: Mask, assumptio
 
 def _column(cases: Sequence[AssetCase], name: str) -> Array:
     """None becomes NaN."""
-    return np.array([getattr(case, name) for case in cases], dtype=np.float64)
+    return np.array(list(map(attrgetter(name), cases)), dtype=np.float64)
 
 
 def _or(given: Array, default: Array) -> Array:

@@ -1,8 +1,10 @@
 """Writes a run's assessments. They stay unseen until the run is published."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
+from psycopg import postgres, pq
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
@@ -23,7 +25,7 @@ FIGURES = {
     "action": "text",
     "action_year": "int4",
     "action_cost": "float8",
-    "flag_codes": "text[]",
+    "flag_codes": "bytea",
     "incomplete": "bool",
 }
 # PostgreSQL's default method takes longer than all the rest of the writing. Not every build has this one.
@@ -37,7 +39,7 @@ def store_assessments(session: Session, run_id: int, assessments: Sequence[Asses
     session.execute(_QUICK_COMPRESSION)
     statement = f"COPY assessments (run_id, asset_id, detail, {', '.join(FIGURES)}) FROM STDIN (FORMAT BINARY)"
     with driver_connection(session).cursor().copy(statement) as copy:
-        # The binary form of `json` is its text, so the bytes go as they are.
+        # As `bytea`, a value that is already in its binary form goes as it is. That of `json` is its text.
         copy.set_types(["int8", "text", "bytea", *FIGURES.values()])
         for assessment in assessments:
             copy.write_row((run_id, assessment.asset_id, to_stored_json(assessment), *_figures(assessment)))
@@ -56,6 +58,13 @@ def _figures(assessment: Assessment) -> tuple[Any, ...]:
         assessment.recommendation.action,
         assessment.recommendation.year,
         assessment.recommendation.cost,
-        [flag.code for flag in assessment.flags],
+        _text_array(*[flag.code for flag in assessment.flags]),
         bool(assessment.missing),
     )
+
+
+@cache
+def _text_array(*items: str) -> Any:
+    """In binary form. It is slow to make, and flags come in few combinations."""
+    oid = postgres.types["text"].array_oid
+    return postgres.adapters.get_dumper_by_oid(oid, pq.Format.BINARY)(list, postgres.adapters).dump(list(items))
