@@ -11,7 +11,6 @@ from operator import itemgetter
 from typing import Any, TypedDict, TypeVar
 
 from pydantic import TypeAdapter
-from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from engine.assessment import Assumptions
@@ -39,10 +38,10 @@ _section_values = itemgetter(*_SECTION)
 _beach_values = itemgetter("wave_station", *(field.name for field in fields(Shore)))
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {StructureRisk: TypeAdapter(StructureRisk), BeachRisk: TypeAdapter(BeachRisk)}
 _READ = "SELECT asset_id, digest, hazard FROM cached_hazards WHERE asset_id = ANY (%b::text[])"
-_SAVE = text("""
-    INSERT INTO cached_hazards SELECT * FROM unnest(:ids ::text[], :digests ::bytea[], :hazards ::bytea[])
+_SAVE = """
+    INSERT INTO cached_hazards SELECT * FROM unnest(%b::text[], %b::bytea[], %b::bytea[])
     ON CONFLICT (asset_id) DO UPDATE SET digest = excluded.digest, hazard = excluded.hazard
-""")
+"""
 
 
 class _Terms(TypedDict):
@@ -124,7 +123,7 @@ class HazardStore:
         """In order of id, so that two workers that computed the same beach cannot deadlock."""
         if ids := sorted(self._unsaved):
             digests, hazards = zip(*map(self._unsaved.pop, ids), strict=True)
-            session.execute(_SAVE, {"ids": ids, "digests": list(digests), "hazards": list(hazards)})
+            driver_connection(session).execute(_SAVE, (ids, list(digests), list(hazards)))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
