@@ -96,10 +96,12 @@ def load_records(session: Session, chosen: Selection, as_of: date) -> list[Recor
     assets = select(*_COLUMNS, *Stations.at_hand(session).columns, *provenance()).select_from(WITH_DEFAULTS)
     assets = assets.where(chosen(ASSETS.c.asset_id), ~ASSETS.c.archived).order_by(ASSETS.c.asset_id)
     names = list(assets.selected_columns.keys())
-    records = {
-        row[0]: cast(Record, dict(zip(names, row, strict=True), inspections=[], repairs=[], flume_repair_cost=None))
-        for row in read(assets).all()
-    }
+    blank = dict.fromkeys([*names, "inspections", "repairs", "flume_repair_cost"])
+    records: dict[str, Record] = {}
+    for row in read(assets).all():
+        values = blank.copy()  # quicker to fill than a dictionary that must grow
+        values.update(zip(names, row, strict=True), inspections=[], repairs=[])
+        records[row[0]] = cast(Record, values)
     inspections = select(Inspection.asset_id, Inspection.inspected_on, Inspection.grade).where(
         chosen(Inspection.asset_id), ~Inspection.archived, Inspection.inspected_on <= as_of
     )
