@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any
 
 from psycopg import postgres, pq
-from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from engine.assessment import Assessment
@@ -28,15 +27,9 @@ FIGURES = {
     "flag_codes": "bytea",
     "incomplete": "bool",
 }
-# PostgreSQL's default method takes longer than all the rest of the writing. Not every build has this one.
-_QUICK_COMPRESSION = text("""
-    SELECT set_config(name, 'lz4', true) FROM pg_settings
-    WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)
-""")
 
 
 def store_assessments(session: Session, run_id: int, assessments: Sequence[Assessment]) -> None:
-    session.execute(_QUICK_COMPRESSION)
     statement = f"COPY assessments (run_id, asset_id, detail, {', '.join(FIGURES)}) FROM STDIN (FORMAT BINARY)"
     with driver_connection(session).cursor().copy(statement) as copy:
         # As `bytea`, a value that is already in its binary form goes as it is. That of `json` is its text.
