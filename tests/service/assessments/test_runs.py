@@ -1,12 +1,16 @@
 import json
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import date, timedelta
+from unittest.mock import Mock
 
 import pytest
 from sqlalchemy import delete, func, select, text, update
 
 from benchmarks.nation import TODAY, add_a_day, load_nation
 from engine.assessment import Assumptions
-from service.assessments import cases, hazards, records, runs, shards
+from service.assessments import cases, hazards, jobs, records, runs, shards
 from service.assessments.results import iter_assessments, latest_assessment, past_assessment
 from service.assessments.runs import local_helpers, run_full, run_partial
 from service.assessments.tables import CachedHazard, Flag, LatestAssessment, Run, RunShard, StoredAssessment
@@ -14,6 +18,7 @@ from service.assets.pending import is_pending, request_reassessment
 from service.assets.tables import Asset
 from service.database.connection import transaction
 from service.inspections.tables import Inspection
+from service.jobs.queue import submit
 from service.jobs.runner import JobCancelledError, run_queued_jobs
 from service.repairs.tables import Repair
 from service.settings.model import Settings
@@ -73,6 +78,38 @@ def test_a_helper_process_gives_the_same_answer(nation, monkeypatch):
     with local_helpers(2) as recruit:
         run_full(TODAY, recruit=recruit)
     assert everything() == alone
+
+
+@pytest.mark.parametrize(("cores", "workers", "started"), [(2, 1, 1), (2, 2, 0), (1, 1, 0), (3, 2, 1), (8, 1, 2)])
+def test_a_queued_run_starts_a_process_for_each_spare_core_that_its_shards_repay(
+    nation, session, monkeypatch, cores, workers, started
+):
+    process = Mock()
+    monkeypatch.setattr(multiprocessing.get_context("spawn"), "Process", process)
+    monkeypatch.setattr(jobs, "usual_processes", lambda: cores)
+    monkeypatch.setattr(jobs, "live_workers", lambda session: workers)
+    submit(session, "reassess", {})
+    session.commit()
+    run_queued_jobs()
+    assert (process.call_count, count(LatestAssessment)) == (started, 60)
+
+
+@pytest.mark.parametrize("fits", [True, False])
+def test_a_helper_waits_for_the_models_and_leaves_if_there_are_none(nation, monkeypatch, fits):
+    real, helping = runs.all_models, []
+
+    def once_it_waits(view, *arguments):
+        while not view.scalar(text("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted")):
+            assert not helping[0].done()
+        if not fits:
+            raise JobCancelledError
+        return real(view, *arguments)
+
+    monkeypatch.setattr(runs, "all_models", once_it_waits)
+    monkeypatch.setattr(runs, "take_shards", lambda *arguments: helping[0].result())
+    with ThreadPoolExecutor() as pool, suppress(JobCancelledError):
+        run_full(TODAY, recruit=lambda run_id, view, _: helping.append(pool.submit(shards.help_with, run_id, view)))
+    assert (helping[0].exception(), count(LatestAssessment)) == (None, 60 if fits else 0)
 
 
 def test_a_run_reads_one_view_and_shows_nothing_until_it_ends(nation):
