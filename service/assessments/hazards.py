@@ -105,7 +105,7 @@ class HazardStore:
 
         return self._reusing(StructureRisk, digests, compute)
 
-    def beaches(self, asset_ids: Collection[str], at_hand: Sequence[Record]) -> dict[str, BeachRisk]:
+    def beaches(self, asset_ids: Collection[str], at_hand: Sequence[Record] = ()) -> dict[str, BeachRisk]:
         """Of those that are beaches in the register. Walls in many shards may ask for one, so they are remembered.
 
         The records `at_hand` are not read again.
