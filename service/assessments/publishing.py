@@ -51,7 +51,7 @@ _RAISE_FLAGS = """
         asset_id, code, needs_repair, reason, raised_on, raised_run_id, status, assignee, deferred_until, note
     )
     SELECT asset_id, code, code = ANY (:repair_flags), (
-        SELECT (detail -> 'flags' -> (array_position(flag_codes, code) - 1) -> 'reason')::jsonb
+        SELECT (detail #> ARRAY['flags', (array_position(flag_codes, code) - 1)::text, 'reason'])::jsonb
         FROM assessments WHERE run_id = :run AND assessments.asset_id = new.asset_id
     ), :as_of, :run, coalesce(status, 'open'), assignee, deferred_until, note
     FROM new LEFT JOIN undone USING (asset_id, code) ORDER BY asset_id, code
