@@ -7,7 +7,7 @@ from typing import Any
 __all__ = ["InputError", "Message"]
 
 
-@dataclass(frozen=True)  # Slots would make it several times slower to write as JSON.
+@dataclass(frozen=True, slots=True)
 class Message:
     """An English `str.format` template and its values: numbers, text, other messages or lists of them.
 

@@ -1,7 +1,7 @@
 """An assessment. The names of these fields are the keys of its JSON. What cannot be computed is None.
 
-A night makes and stores these for every asset. With slots they take several times as long to write as JSON, and a
-frozen `Assessment` takes ten times as long to make.
+A night makes and stores these for every asset. Slots would make the parts several times slower to write as JSON, and
+a frozen `Assessment` takes ten times as long to make.
 """
 
 from dataclasses import dataclass, field
@@ -67,7 +67,7 @@ class Sizing:
     volume_m3: float | None = None
 
 
-@dataclass(kw_only=True)
+@dataclass(slots=True, kw_only=True)
 class Assessment:
     """`condition` gives the chance of each grade and of `failed`; `grade` is the most likely of the grades.
 
