@@ -4,12 +4,12 @@ python -m benchmarks.overtopping_fit ../shared/data/overtopping/tests.csv
 """
 
 import sys
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
 
 from engine.probability.distributions import DEVIATIONS_90, normal_cdf, normal_density
 from engine.structures.eurotop import (
@@ -23,7 +23,7 @@ from engine.structures.eurotop import (
 SMALLEST_MEASURED_L_S_M = 0.001
 """An assumption: a laboratory reports nothing below this, unless its series shows that it did."""
 
-_START = Calibration(knee=3, decay_sd=0.3, smooth_slope_decay_sd=0.3)
+_START = Calibration(knee=3, decay_sd=0.3, smooth_slope_decay_sd=0.3, rough_upper_sd=0.5)
 _NODES = np.linspace(-5, 5, 101)
 _WEIGHTS = normal_density(_NODES) / normal_density(_NODES).sum()
 
@@ -37,7 +37,7 @@ def defence_of(tests: pd.DataFrame) -> Defence:
 
 
 def fit(tests: pd.DataFrame) -> Calibration:
-    """By maximum likelihood, given that each discharge was large enough to measure.
+    """The knee by least absolute error; then the scatter by likelihood, given that each discharge could be measured.
 
     The tests of a series share its errors, so a series weighs as the root of their number.
     """
@@ -48,22 +48,27 @@ def fit(tests: pd.DataFrame) -> Calibration:
         for discharges in (tests["measured_l_s_m"], series.transform("min").clip(upper=SMALLEST_MEASURED_L_S_M))
     )
 
+    def absolute_error(knee: float) -> float:
+        found = estimate(defence, replace(_START, knee=knee))
+        return float(np.average(np.abs(measured[:, 0] - found.top + found.fall), weights=weights))
+
+    knee = float(minimize_scalar(absolute_error, bounds=(1, 30)).x)
+
     def misfit(logs: np.ndarray) -> float:
-        trial = Calibration(*np.exp(logs))
-        found = estimate(defence, trial)
+        found = estimate(defence, Calibration(knee, *np.exp(logs)))
         top, fall, median = found.top[:, None], found.fall[:, None], found.top - found.fall
 
         def spread(at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """Standard scores of `at` for each error of the fall, with the errors of its side of the median."""
-            sd, decay_sd = (error[:, None] for error in found.errors(at[:, 0] > median))
-            return (at - top + fall * np.exp(decay_sd * _NODES)) / sd, sd[:, 0]
+            sd, decay_sd, sure = (error[:, None] for error in found.errors(at[:, 0] > median))
+            return (at - top + sure + (fall - sure) * np.exp(decay_sd * _NODES)) / sd, sd[:, 0]
 
         scores, sd = spread(measured)
         density, measurable = normal_density(scores) @ _WEIGHTS / sd, normal_cdf(-spread(smallest)[0]) @ _WEIGHTS
         return float(-np.average(np.log(density + 1e-300) - np.log(measurable + 1e-300), weights=weights))
 
-    bounds = [(np.log(0.05), np.log(30))] * len(fields(Calibration))
-    return Calibration(*np.exp(minimize(misfit, np.log(astuple(_START)), bounds=bounds).x).tolist())
+    start = np.log(astuple(_START)[1:])
+    return Calibration(knee, *np.exp(minimize(misfit, start, bounds=[(-3, 1)] * len(start)).x).tolist())
 
 
 def predicted(tests: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:

@@ -166,6 +166,8 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
         ],
         basis=[*case.basis, *(beach.basis if beach else ())],
         assumed=structure.assumed if structure else [],
+        water_levels=structure.levels if structure else None,
+        may_be_low=bool(structure and structure.may_be_low),
     )
 
 

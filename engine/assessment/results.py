@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from engine.messages import Message
+from engine.sea.climate import LevelSource
 
 REPAIR_FLAGS = ("failure_probability", "condition", "economic")
 WARNING_FLAGS = ("inspection_overdue", "storm_since_inspection", "fast_deterioration", "thin_data")
@@ -73,6 +74,7 @@ class Assessment:
 
     `deterioration_probability` is the part of the annual probability that needs no storm. `life_cycle_cost` is that of
     the best policy. `basis` says what the figures rest on, and `assumed` which blanks took a default.
+    `water_levels` says where the storms' levels came from, and `may_be_low` that surges were left out or lost.
     """
 
     asset_id: str
@@ -106,3 +108,5 @@ class Assessment:
     warnings: list[Message] = field(default_factory=list)
     basis: list[Message] = field(default_factory=list)
     assumed: list[Message] = field(default_factory=list)
+    water_levels: LevelSource | None = None
+    may_be_low: bool = False

@@ -28,6 +28,7 @@ LEAST_YEARS_TOGETHER = 1.8
 DEFAULT_DEPENDENCE = "strong"
 _DIRECTED_SHARE = 0.25
 _RECORDED_STORMS = 300
+_SHORT = Message("The level record is short: {years:.1f} years. Rare surges are very uncertain, and may be higher.")
 _SIDE_VIEWS = ((-80, SHALLOW), (-80, HIGHEST), (80, SHALLOW), (80, HIGHEST), (180, SHALLOW))
 
 
@@ -118,8 +119,7 @@ def _from_gauge(sea: _Waves, gauge: Gauge, table: TideTable, warnings: list[Mess
         )
         warnings += [outages] if table.return_levels else [outages, remedy]
     if gauge.years_observed < 0.9 * SOUND_RECORD_YEARS and not table.return_levels:
-        short = "The level record is short: {years:.1f} years. Rare surges are very uncertain, and may be higher."
-        warnings.append(Message(short, years))
+        warnings.append(Message(_SHORT.template, years))
 
     surges = surge_margin(gauge.surge_m[peak_hours(gauge.surge_m)], gauge.years_observed)
     views = VIEWS

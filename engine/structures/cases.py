@@ -74,6 +74,7 @@ class StructureRisk:
     `system` and `as_built` join the modes as a correlated series system, and are None where there is no mode.
     `damage_share` is the expected yearly storm damage short of failure, as a share of the replacement cost.
     `levels` says where the water levels came from, and `directed` whether the storms' directions were used.
+    `may_be_low` marks figures that leave surges out, or rest on a gauge that missed them.
     """
 
     modes: dict[str, ModeRisk] = field(default_factory=dict)
@@ -86,3 +87,4 @@ class StructureRisk:
     assumed: list[Message] = field(default_factory=list)
     levels: LevelSource | None = None
     directed: bool = False
+    may_be_low: bool = False

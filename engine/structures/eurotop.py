@@ -33,6 +33,7 @@ IMPULSIVE_SD = 0.41
 _WEIR = 0.54  # eq. 5.20
 _BREAKING_POWER = 1.3
 _IMPULSIVE_KNEE = 3.0
+_SURE_OF_SMOOTH = 0.9  # of a smooth slope's fall: 99% of the rough tests let less over than its median
 _TINY = 1e-300
 
 
@@ -60,15 +61,17 @@ class Calibration:
     """What is taken from measurements: one correction, and the log deviation of the fall.
 
     Past the `knee`, the fall on rough slopes and at walls in deep water grows only as a logarithm. That is the shape
-    which EurOtop gives impulsive walls, whose knee is 3.
+    which EurOtop gives impulsive walls, whose knee is 3. Above the median, `rough_upper_sd` is the error in what
+    armour adds to the fall.
     """
 
     knee: float
     decay_sd: float
     smooth_slope_decay_sd: float
+    rough_upper_sd: float
 
 
-CLASH = Calibration(knee=3.21, decay_sd=0.292, smooth_slope_decay_sd=0.223)
+CLASH = Calibration(knee=3.09, decay_sd=0.273, smooth_slope_decay_sd=0.223, rough_upper_sd=0.563)
 """Fitted by `benchmarks/overtopping_fit.py`."""
 UNCORRECTED = replace(CLASH, knee=np.inf)
 """Its median is the manual's own value."""
@@ -77,25 +80,28 @@ UNCORRECTED = replace(CLASH, knee=np.inf)
 class Estimate(NamedTuple):
     """The median of ln Q is top - fall.
 
-    `impulsive` is the share of the impulsive formula in it. As ln Hm0 grows, ln q gains `lift`, and ln(fall) loses
-    `easing`.
+    As ln Hm0 grows, ln q gains `lift`, and ln(fall) loses `easing`. The errors are lopsided: tests reach far below the
+    median, but less far above it. There the `upper` deviations hold, and the `sure` share of the fall has no error.
     """
 
     top: Array
     fall: Array
-    decay_sd: Array
-    impulsive: Array
     lift: Array
     easing: Array
     regime: Array
+    decay_sd: Array
+    upper_sd: Array
+    upper_decay_sd: Array
+    sure: Array
+    sure_easing: Array
 
-    def errors(self, upward: Mask) -> tuple[Array, Array]:
-        """The log deviations of the discharge and of its fall, on the side of more water or of less.
-
-        Tests of impulsive walls reach far below eq. 7.7 and 7.8, but little above them, at any freeboard.
-        """
-        share = self.impulsive * upward
-        return COEFFICIENT_SD + share * (IMPULSIVE_SD - COEFFICIENT_SD), (1 - share) * self.decay_sd
+    def errors(self, upward: Mask) -> tuple[Array, Array, Array]:
+        """The log deviations of the discharge and of its fall, and the part of the fall that has no error."""
+        level, spread = (
+            np.where(upward, self.upper_sd, COEFFICIENT_SD),
+            np.where(upward, self.upper_decay_sd, self.decay_sd),
+        )
+        return level, spread, self.sure * self.fall * upward
 
 
 class _Curve(NamedTuple):
@@ -126,12 +132,12 @@ def discharge_l_s_m(defence: Defence, calibration: Calibration = CLASH) -> tuple
 def scattered_l_s_m(defence: Defence, deviations: ArrayLike, calibration: Calibration = CLASH) -> Array:
     """The discharge at which `discharge_limit_state` has a β of `deviations`."""
     found, beta = estimate(defence, calibration), floats(deviations)
-    level, spread = found.errors(beta > 0)
-    fall = found.fall
+    level, spread, sure = found.errors(beta > 0)
+    fall = unsure = found.fall - sure
     for _ in range(40):  # the design point lies along the gradient there; each step gains on it
         norm = np.hypot(level, spread * fall)
-        fall = found.fall * np.exp(-beta * spread**2 * fall / norm)
-    return np.exp(found.top + beta * level**2 / norm - fall) * unit_l_s_m(defence)
+        fall = np.sqrt(fall * unsure * np.exp(-beta * spread**2 * fall / norm))
+    return np.exp(found.top + beta * level**2 / norm - sure - fall) * unit_l_s_m(defence)
 
 
 def discharge_limit_state(defence: Defence, allowed_l_s_m: ArrayLike, height_sd: ArrayLike = 0.0) -> LimitState:
@@ -142,15 +148,15 @@ def discharge_limit_state(defence: Defence, allowed_l_s_m: ArrayLike, height_sd:
     """
     found = estimate(defence, CLASH)
     room = np.log(floats(allowed_l_s_m) / unit_l_s_m(defence)) - found.top
-    level, spread = found.errors(room + found.fall > 0)
-    variables, constants = {"coefficient": _factor(level), "decay": _factor(spread)}, {"room": room, "fall": found.fall}
+    level, spread, sure = found.errors(room + found.fall > 0)
+    variables = {"coefficient": _factor(level), "decay": _factor(spread)}
     if not np.any(height_sd):
-        return LimitState(_margin, variables, constants)
-    return LimitState(
-        _margin_with_height,
-        {**variables, "toe_height": _factor(height_sd)},
-        {**constants, "lift": found.lift, "easing": found.easing},
-    )
+        return LimitState(_margin, variables, {"room": room + sure, "fall": found.fall - sure})
+    rest = found.fall - sure
+    easing = found.easing + (found.easing - found.sure_easing) * sure / (rest + 1e-9)
+    falls = {"sure": sure, "sure_easing": found.sure_easing, "rest": rest, "easing": easing}
+    variables["toe_height"] = _factor(height_sd)
+    return LimitState(_margin_with_height, variables, {"room": room, "lift": found.lift, **falls})
 
 
 def needed_freeboard_m(defence: Defence, discharge_l_s_m: ArrayLike) -> Array:
@@ -247,9 +253,9 @@ def _on_wall(defence: Defence, relative: Array, calibration: Calibration) -> Est
     wall, impulsive = _wall(defence, calibration)
     straight = (wall.rate * relative) ** wall.power
     fall, elasticity = _bent(straight, wall.bend)
-    return Estimate(
-        wall.top, fall, floats(calibration.decay_sd), impulsive, floats(1.5), wall.power * elasticity, wall.regime
-    )
+    sd, upper_sd = floats(calibration.decay_sd), COEFFICIENT_SD + impulsive * (IMPULSIVE_SD - COEFFICIENT_SD)
+    easing = wall.power * elasticity
+    return Estimate(wall.top, fall, floats(1.5), easing, wall.regime, sd, upper_sd, sd, impulsive, easing)
 
 
 def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Estimate:
@@ -261,11 +267,15 @@ def _on_slope(defence: Defence, relative: Array, calibration: Calibration) -> Es
     gain = np.where(breaks, _BREAKING_POWER / 2 * first, surging.power * second) + berm + np.log(3.06) * (berm > 0)
     fall, elasticity = _bent(straight, breaking.bend)
     least = smooth * straight  # the correction never lets more over a rough slope than over a smooth one
-    easing = np.minimum(gain / (straight + _TINY), 3) * np.where(fall < least, 1, elasticity)
-    smooth_sd = calibration.smooth_slope_decay_sd
-    decay_sd = smooth_sd + _armoured(defence) * (calibration.decay_sd - smooth_sd)
-    regime = np.where(breaks, breaking.regime, surging.regime)
-    return Estimate(top, np.maximum(fall, least), decay_sd, floats(0), 1.5 - 0.5 * breaks, easing, regime)
+    unbent = np.minimum(gain / (straight + _TINY), 3)
+    easing = unbent * np.where(fall < least, 1, elasticity)
+    fall, regime = np.maximum(fall, least), np.where(breaks, breaking.regime, surging.regime)
+    armoured, smooth_sd = _armoured(defence), calibration.smooth_slope_decay_sd
+    lower, upper = (
+        smooth_sd + armoured * (sd - smooth_sd) for sd in (calibration.decay_sd, calibration.rough_upper_sd)
+    )
+    sure = armoured * _SURE_OF_SMOOTH * least / (fall + _TINY)
+    return Estimate(top, fall, 1.5 - 0.5 * breaks, easing, regime, lower, floats(COEFFICIENT_SD), upper, sure, unbent)
 
 
 def _wall_freeboard(defence: Defence, log_wanted: Array) -> tuple[Array, Array]:
@@ -337,9 +347,9 @@ def _margin(coefficient: Array, decay: Array, room: Array, fall: Array) -> tuple
 
 
 def _margin_with_height(
-    coefficient: Array, decay: Array, toe_height: Array, room: Array, fall: Array, lift: Array, easing: Array
+    coefficient: Array, decay: Array, toe_height: Array, room: Array, lift: Array, easing: Array, **falls: Array
 ) -> tuple[Array, list[Array]]:
-    higher = np.log(toe_height)
-    eased = fall * np.exp(-easing * higher)
-    margin = room - np.log(coefficient) - lift * higher + decay * eased
-    return margin, [-1 / coefficient, eased, -(lift + easing * decay * eased) / toe_height]
+    higher, sure_easing = np.log(toe_height), falls["sure_easing"]
+    sure, rest = falls["sure"] * np.exp(-sure_easing * higher), falls["rest"] * np.exp(-easing * higher)
+    margin = room - np.log(coefficient) - lift * higher + sure + decay * rest
+    return margin, [-1 / coefficient, rest, -(lift + sure_easing * sure + easing * decay * rest) / toe_height]

@@ -18,7 +18,7 @@ from engine.waves.transformation import GRAVITY_M_S2, deep_water_length_m
 
 LINE_CHANCES = (0.05, 0.5)
 _SHARES = (0.1, 0.9)
-_LEVELS, _HEIGHTS = 36, 44
+_LEVELS, _HEIGHTS = 32, 56
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +63,7 @@ def failing_storms(case: StructureCase, grade: int = 0) -> FailingStorms | None:
     first, last = _middle((direction_deg - main_deg + 180) % 360 - 180, risk)
     steepness = np.exp(risk @ np.log(hs_m / deep_water_length_m(tp_s)))
 
-    heights = 1.1 * axes.top_m * np.linspace(0.05, 1, _HEIGHTS) ** 1.5
+    heights = 1.1 * axes.top_m * np.geomspace(0.04, 1, _HEIGHTS)
     low_m, high_m = axes.levels_m
     levels = high_m + 0.6 - (high_m + 0.8 - low_m) * np.linspace(1, 0, _LEVELS) ** 1.3
     periods = np.sqrt(2 * np.pi * heights / (GRAVITY_M_S2 * steepness))

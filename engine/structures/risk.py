@@ -97,6 +97,7 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
             warnings=structure.warnings + warnings[index] + _toe_falling(case),
             assumed=structure.assumed,
             levels=case.joint.source if case.joint and structure.joint_levels else "design_tide",
+            may_be_low=not (structure.joint_levels and case.joint and not case.joint.may_be_low),
             directed=structure.aspect is not None,
         )
         for index, (case, structure) in enumerate(zip(cases, prepared, strict=True))

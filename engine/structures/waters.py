@@ -17,6 +17,7 @@ _LOW_AND_UNUSED = Message(
     "The design tide of {tide:.2f} m is not needed, but it is below the station's spring high water, {spring:.2f} m. "
     "Check that the gauge and the asset use one datum."
 )
+_TWO_DATUMS = Message("The station's levels are not used, as they seem to be on another datum. {sign} {remedy}")
 _REMEDY = Message("Enter the gauge's datum offset at its station, or 0 if the datums are the same.")
 
 
@@ -34,8 +35,7 @@ def choose_levels(section: Section, climate: JointClimate | None) -> LevelChoice
     if climate is None or climate.waters is None:
         return LevelChoice(False, typed_m)
     if not climate.datum_known and (doubt := _two_datums(section, climate.waters)):
-        text = "The station's levels are not used, as they seem to be on another datum. {sign} {remedy}"
-        return LevelChoice(False, typed_m, Message(text, {"sign": doubt, "remedy": _REMEDY}))
+        return LevelChoice(False, typed_m, Message(_TWO_DATUMS.template, {"sign": doubt, "remedy": _REMEDY}))
     joint, spring_m = climate.source != "design_tide", climate.waters.spring_high_water_m
     low = None
     if typed_m is not None and typed_m < spring_m - _LOW_TIDE_M and not (joint and climate.datum_known):

@@ -35,6 +35,7 @@ EXPORT_COLUMNS = (
     "flags",
     "reasons",
     "missing",
+    "may_be_low",
 )
 
 
@@ -61,6 +62,8 @@ class Published(TypedDict):
     warnings: list[Message]
     basis: list[Message]
     assumed: list[Message]
+    water_levels: str | None
+    may_be_low: bool
 
 
 def latest_assessment(session: Session, asset_id: str) -> Published:
@@ -147,4 +150,7 @@ def _latest() -> Select[Any, Any]:
 
 
 def _assessment(detail: dict[str, Any], currency: str) -> Published:
+    if "water_levels" not in detail:  # stored by a release in which every storm met the design tide
+        stormed = bool(detail["modes"].keys() - {"retreat", "undermining"})
+        detail = {**detail, "water_levels": "design_tide" if stormed else None, "may_be_low": stormed}
     return cast(Published, {**with_messages(detail), "currency": currency})

@@ -1,15 +1,12 @@
 """Which storms an asset's risk comes from, and what its stored assessment says of the water levels that it met."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from engine.messages import Message
 from engine.sea.climate import Contour, LevelSource, RecordedStorm
 from engine.structures.failing_storms import FailingStorms, failing_storms
 from service.assessments.outlook import AssetStudy
 from service.assessments.results import Published
-from service.assessments.storms import MAY_BE_LOW
 from service.reports.blocks import Plot, Series
 from service.reports.numbers import LEAST_CHANCE_SHOWN
 from service.waves.sea_reports import joint_plot
@@ -24,8 +21,6 @@ _COMPASS = (
     Message("west"),
     Message("north-west"),
 )
-_FROM_LEVELS = "Water levels at station {station}: {text}"
-_LOST_SURGES = "The lost surges are estimated from the waves"
 
 
 @dataclass(frozen=True)
@@ -63,16 +58,14 @@ class LevelBasis:
 def level_basis(assessment: Published | None) -> LevelBasis:
     if assessment is None:
         return LevelBasis()
-    basis = {message.template for message in assessment["basis"]}
-    assumed, fixed = " ".join(map(str, assessment["assumed"])), MAY_BE_LOW.template in basis
-    lost = any(template.startswith(_LOST_SURGES) for template in _templates(assessment["warnings"]))
+    assumed, levels = " ".join(map(str, assessment["assumed"])), assessment["water_levels"]
     return LevelBasis(
-        gauged=_FROM_LEVELS in basis,
-        design_tide=fixed,
+        gauged=levels not in (None, "design_tide"),
+        design_tide=levels == "design_tide",
         tide_assumed="design_tide_m =" in assumed,
         tide_wanted=any("design_tide_m" in str(message) for message in assessment["missing"]),
         angle_from_storms=bool(assessment["modes"]) and "wave_angle_deg =" not in assumed,
-        may_be_low=fixed or (lost and _FROM_LEVELS in basis),
+        may_be_low=assessment["may_be_low"],
     )
 
 
@@ -119,13 +112,3 @@ def _in_words(failing: FailingStorms) -> list[Message]:
     if first == last and (end - start) % 360 < 180:
         return [sizes, Message("They come from the {first} ({start}° to {end}°).", turn)]
     return [sizes, Message("They come from the {first} round to the {last} ({start}° to {end}°).", turn)]
-
-
-def _templates(value: Any) -> Iterator[str]:
-    """Of these messages and all that are nested in them."""
-    if isinstance(value, Message):
-        yield value.template
-        value = list(value.values.values())
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _templates(item)

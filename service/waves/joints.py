@@ -53,7 +53,7 @@ def load_pair(
     names = {"wave_station": wave_station, "level_station": level_station}
     with transaction() as apart:
         kept = select(CachedJointClimate.facts, CachedJointClimate.points).filter_by(**names, digest=key)
-        stored = apart.execute(kept).tuples().first()
+        stored = next((tuple(row) for row in apart.execute(kept)), None)
     if stored is None:
         stored = _packed(sea.joint_climate(storms, *_series(session, stations, **names), gauge.table))
         values = {"digest": key, "facts": stored[0], "points": stored[1]}

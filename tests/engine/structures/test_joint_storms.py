@@ -95,7 +95,8 @@ def test_godas_spreading_and_snells_law():
     assert factor[1, 0] ** 2 == pytest.approx(0.38 * 15 / 22.5)
     assert factor[2, 0] == pytest.approx(0.94, abs=0.015)
     assert angle[2, 0] == pytest.approx(0, abs=1e-9)
-    assert angle[2, 6] == pytest.approx(np.degrees(np.arcsin(0.3 * np.sin(np.radians(30)))), rel=0.25)
+    _, through_a_gap = arriving(np.array([Aspect(0, 30, 35)]), np.array([0.3]))
+    assert through_a_gap[0, 6] == pytest.approx(np.degrees(np.arcsin(0.3 * np.sin(np.radians(32.5)))))
 
 
 @pytest.mark.parametrize("joint", [JOINT, joint_climate(CLIMATE, RECORD.waves)], ids=["levels", "design tide"])

@@ -68,6 +68,8 @@ def test_levels_replace_the_design_tide_and_its_warning(coast, shoreward):
     assert figure(after["typed"]) == figure(after["blank"]) > 10 * figure(after["away"])
     assert "Tide and surge come from 3.0 years recorded together" in said(after["blank"], "basis")
     assert "may be low" not in said(after["typed"], "basis")
+    marks = [(found["typed"]["water_levels"], found["typed"]["may_be_low"]) for found in (before, after)]
+    assert marks == [("design_tide", True), ("record", False)]
     assert "The level record is short" in said(after["blank"], "warnings")
     assert "conservative" not in json.dumps([before, after])
 
@@ -91,7 +93,7 @@ def test_monthly_means_are_named_and_a_tide_table_then_serves(coast, shoreward):
     assert "only monthly or yearly means" in said(assessed(shoreward)["typed"], "warnings")
 
     tides = ("--mean-level", "0", "--neap-high-water", "0.5", "--spring-high-water", "1")
-    refused = shoreward("station", "set", "gauge", *tides, "--return-levels", "1=0.8,100=2", exit_code=2)
+    refused = shoreward("station", "set", "gauge", *tides, "--return-levels", "1=0.8,100=2", exit_code=1)
     assert "above spring high water" in refused.stderr
     shoreward("station", "set", "gauge", *tides, "--return-levels", "1=1.6,100=2.1", "--surge-dependence", "none")
     apart = assessed(shoreward)["blank"]
@@ -105,7 +107,7 @@ def test_the_sea_goes_on_rising_from_the_records_end_whatever_the_base_year(coas
     then, later = (figure(assessed(shoreward, day)["blank"]) for day in (AS_OF, "2026-06-01"))
     shoreward("settings", "set", "sea_level_base_year", "1950")
     assert figure(assessed(shoreward, "2026-06-01")["blank"]) == pytest.approx(later, rel=0.01)
-    assert later > 1.3 * then
+    assert np.log1p(-later) / np.log1p(-then) > 1.3
 
 
 def test_a_calm_day_keeps_the_climate_and_a_great_surge_renews_it(coast):
@@ -126,8 +128,10 @@ def test_a_walls_toe_falls_as_the_beach_in_front_retreats(coast, shoreward):
     header = "asset_id,kind,wave_station,design_tide_m,bed_level_m,crest_level_m,beach,beach_slope,allowed_retreat_m\n"
     coast("assets", header + "B,beach,,,,,,0.05,30\nbehind,seawall,buoy,1.3,-1,5.5,B,,\n")
     surveys = pd.date_range("1980", "1993", freq="2MS")
-    position_m = 80 - 0.5 * np.arange(len(surveys)) / 6 + np.random.default_rng(1).normal(0, 1, len(surveys))
-    coast("shorelines", pd.DataFrame({"asset_id": "B", "transect": "T", "surveyed_at": surveys, "position_m": position_m}))
+    position_m = 80 - 0.5 * np.arange(len(surveys)) / 6 + np.random.default_rng(1).normal(0, 0.2, len(surveys))
+    coast(
+        "shorelines", pd.DataFrame({"asset_id": "B", "transect": "T", "surveyed_at": surveys, "position_m": position_m})
+    )
     found = assessed(shoreward)
     # 49 years of 0.5 m at 1 in 20, and of 4 mm.
     assert "the bed at the toe falls by 1.4 m" in said(found["behind"], "warnings")

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
@@ -98,7 +99,9 @@ def test_as_of_gives_what_a_record_ending_then_would(session):
     assert days.day[-1] == np.datetime64(cut)
     assert days.digest != daily_waves(session, "buoy", TODAY).digest
     session.execute(text("DELETE FROM wave_records WHERE time >= '2002-06-15Z'"))
-    assert (climate_of(session), daily_waves(session, "buoy", TODAY).digest) == (then, days.digest)
+    assert climate_of(session, as_of=cut) == then
+    later = replace(climate_of(session), wave_record=then.wave_record)  # by then, the last month is a whole one
+    assert (later, daily_waves(session, "buoy", TODAY).digest) == (then, days.digest)
     assert "The record is short: 2.5 years" in str(then.warnings[0])
 
 
