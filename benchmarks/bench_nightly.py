@@ -49,7 +49,9 @@ def run() -> Iterator[Figure]:
 
         results = _results_digest(night)
         with transaction() as session:
-            session.execute(text("TRUNCATE cached_hazards, assessments, latest_assessments, flags"))
+            session.execute(
+                text("TRUNCATE cached_hazards, cached_joint_climates, assessments, latest_assessments, flags")
+            )
             session.execute(text("UPDATE record_months SET days = NULL"))
         settle()
         with _idle_worker(cores=1) as worker:

@@ -29,11 +29,12 @@ class View:
     facing_deg: float | None = None
 
     def felt_m(self, hs_m: Array, steepness: Array, direction_deg: Array) -> Array:
-        length = DEFAULT_STEEPNESS / np.nan_to_num(steepness, nan=DEFAULT_STEEPNESS).clip(*STEEPNESS)
-        felt_m = self.weight * hs_m * length**self.power
+        steep = np.where(np.isnan(steepness), DEFAULT_STEEPNESS, steepness).clip(*STEEPNESS).astype(np.float32)
+        felt_m = self.weight * hs_m * (DEFAULT_STEEPNESS / steep) ** self.power
         if self.facing_deg is None:
             return felt_m
-        ahead = np.nan_to_num(0.5 + 0.5 * np.cos(np.radians(direction_deg - self.facing_deg)), nan=0.5)
+        turn = np.radians(np.where(np.isnan(direction_deg), 90, direction_deg - self.facing_deg), dtype=np.float32)
+        ahead = 0.5 + 0.5 * np.cos(turn)
         return felt_m * ahead * np.sqrt(np.sqrt(ahead))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.probability.arrays import Array, Integers, floats
+from engine.probability.arrays import Array, Integers, Mask, floats
 from engine.sea.climate import HIGHEST, STEEPNESS, Contour, View
 from engine.sea.margins import value_at_rate
 from engine.waves.transformation import GRAVITY_M_S2
@@ -65,17 +65,19 @@ class Meetings:
         order = np.argsort(-level_m - self.views[view].felt_m(hs_m, self.steepness[view], self.direction_deg[view]))
         rate, hs_m, level_m = rate[order], hs_m[order], level_m[order]
         steep = np.log(np.clip(np.nan_to_num(self.steepness[view, order], nan=steepness), *STEEPNESS))
-        angle = np.radians(_filled(self.direction_deg[view, order])) if directed else np.zeros(len(rate))
+        angle = (
+            np.radians(_filled(self.direction_deg[view, order])).astype(np.float32) if directed else np.zeros(len(rate))
+        )
 
         sector = np.round(angle * _SECTORS / (2 * np.pi)).astype(np.int16) % _SECTORS
-        severe = np.bincount(sector, rate / np.maximum(np.cumsum(rate), 0.01) * (np.cumsum(rate) < 10), _SECTORS)
-        main = (severe >= _MAIN_SECTOR_SHARE * severe.sum())[sector]
-        step = np.where(main, np.clip(0.12 * np.unique(sector[main]).size, 0.3, 0.8), 1.0)
-        rarity = np.log(_before(sector, np.argsort(sector, kind="stable"), rate) + _LEAST_RATE) / step
+        passing = np.cumsum(rate)
+        severe = np.bincount(sector, rate / np.maximum(passing, 0.01) * (passing < 10), _SECTORS)
+        main_sectors = severe >= _MAIN_SECTOR_SHARE * severe.sum()
+        main = main_sectors[sector]
+        step = np.where(main, np.clip(0.12 * main_sectors.sum(), 0.3, 0.8), 1.0)
+        rarity = np.log(_passing(sector, rate) + _LEAST_RATE) / step
         group = _numbered(np.floor(rarity + sector * 0.382).astype(np.int64) * _SECTORS + sector)
-        group = _split(group, hs_m, rate, np.where(main, 4, 2))
-        if np.ptp(steep) > 0:
-            group = _split(group, steep, rate, np.where(main, 2, 1))
+        group = _split(_split(group, hs_m, rate, True, main), steep, rate, main, False)
 
         total = np.bincount(group, rate)
         height, steep, level, east, north = (
@@ -98,20 +100,20 @@ def _filled(values: Array) -> Array:
     return filled
 
 
-def _before(group: np.ndarray, order: Integers, rate: Array) -> Array:
-    """The rate of those before each in its group, with half its own. `order` sorts by group first."""
+def _passing(sector: np.ndarray, rate: Array) -> Array:
+    """The rate of those before each in its sector, with half its own."""
+    passing = np.empty(len(rate))
+    for rows in np.split(np.argsort(sector, kind="stable"), np.cumsum(np.bincount(sector))[:-1]):
+        passing[rows] = np.cumsum(rate[rows]) - rate[rows] / 2
+    return passing
+
+
+def _split(group: Integers, values: Array, rate: Array, halved: Mask | bool, quartered: Mask | bool) -> Integers:
+    """Groups cut at their mean value where `halved`, and also a deviation to each side of it where `quartered`."""
     total = np.bincount(group, rate)
-    share = rate[order] / total[group[order]]  # so that rare groups are not lost in the rounding of common ones
-    before = np.empty(len(rate))
-    before[order] = np.cumsum(share) - share / 2
-    return np.maximum(before - (np.cumsum(total > 0) - 1)[group], 0) * total[group]
-
-
-def _split(group: Integers, values: Array, rate: Array, parts: Integers) -> Integers:
-    """Each group in so many parts of equal rate, by `values`."""
-    order = np.argsort(group + 0.5 * (values - values.min()) / (np.ptp(values) + 1e-12))
-    part = (_before(group, order, rate) / np.bincount(group, rate)[group] * parts).astype(np.int64)
-    return _numbered(group * parts.max() + np.minimum(part, parts - 1))
+    apart = values - (np.bincount(group, rate * values) / total)[group]
+    far = apart**2 > (np.bincount(group, rate * apart**2) / total)[group] + 1e-12
+    return _numbered(4 * group + 2 * (halved & (apart > 1e-6)) + (quartered & far))
 
 
 def _numbered(keys: Integers) -> Integers:

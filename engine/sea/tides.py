@@ -1,12 +1,12 @@
 """The astronomical tide: fitted to a gauge's hours or made from a tide table, and predicted."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from engine.probability.arrays import Array, floats
-from engine.sea.constituents import CONSTITUENTS, cycles_per_day, daily_phasors, hourly_turns
+from engine.sea.constituents import CONSTITUENTS, Phasors, cycles_per_day, daily_phasors, hourly_turns
 from engine.times import DAY_S, DAYS_PER_YEAR
 
 NODAL_YEARS = 19
@@ -30,9 +30,10 @@ class Tide:
         return cls(("M2", "S2"), ((springs_m + neaps_m) / 2, (springs_m - neaps_m) / 2), (0.0, 0.0))
 
     def hourly_m(self, start_s: float, hours: int) -> Array:
-        days = start_s / DAY_S + floats(range(-(-hours // 24)))
         weights = floats(self.amplitudes_m) * np.exp(-1j * np.radians(self.phases_deg))
-        return ((daily_phasors(self.names, days) * weights) @ hourly_turns(self.names).T).real.ravel()[:hours]
+        return (_phasors(self.names, start_s, -(-hours // 24)) @ (hourly_turns(self.names) * weights).T).real.ravel()[
+            :hours
+        ]
 
     @cached_property
     def nodal_cycle_m(self) -> Array:
@@ -54,7 +55,7 @@ def fit_tide(start_s: float, level_m: Array, interval_hours: float = 1.0) -> Tid
     levels = np.append(level_m, np.full(-len(level_m) % 24, np.nan)).reshape(-1, 24)
     observed = np.flatnonzero(~np.isnan(levels).all(axis=1))
     names = _resolved(min(float(np.ptp(observed)) + 1, 1.5 * len(observed)), interval_hours)
-    levels, phasors = levels[observed], daily_phasors(names, start_s / DAY_S + floats(observed))
+    levels, phasors = levels[observed], _phasors(names, start_s, len(levels))[observed]
     daily = np.column_stack([phasors, np.ones(len(phasors))]).view(float)  # the last is the mean
     size, every_day = daily.shape[1], daily.T @ daily
     normal, right = np.zeros((size, size)), np.zeros(size)
@@ -65,6 +66,12 @@ def fit_tide(start_s: float, level_m: Array, interval_hours: float = 1.0) -> Tid
         right += np.nan_to_num(column) @ daily @ turning
     solved = np.linalg.solve(normal + _RIDGE * normal[0, 0] * np.eye(size), right).view(complex)[:-1]
     return Tide(names, tuple(np.abs(solved).tolist()), tuple((np.degrees(np.angle(solved)) % 360).tolist()))
+
+
+@lru_cache(maxsize=3)
+def _phasors(names: tuple[str, ...], start_s: float, days: int) -> Phasors:
+    """Kept, since a fit and its prediction need the same, and every gauge needs those of the nodal cycle."""
+    return daily_phasors(names, start_s / DAY_S + floats(range(days)))
 
 
 def _resolved(days: float, interval_hours: float) -> tuple[str, ...]:

@@ -12,7 +12,8 @@ from engine.sea.meetings import Meetings
 from engine.sea.tides import NODAL_YEARS
 from engine.times import DAYS_PER_YEAR
 
-_MEETINGS = 60_000
+_MEETINGS = 40_000
+_STEPS_PER_M = 10_000.0
 _SEASON_DAYS = 29.53
 
 
@@ -64,16 +65,20 @@ def _worst(
     """By view and meeting, the hour at which level + felt height is greatest, and its level."""
     hours, levels = np.empty((len(felt_m), len(course)), np.int64), np.empty((len(felt_m), len(course)))
     level = np.empty(np.diff(bounds).max())
+    severity = np.empty(len(level), np.int32)
     for meeting in range(len(course)):
         first, count = bounds[course[meeting]], bounds[course[meeting] + 1] - bounds[course[meeting]]
         for i in range(count):
             surge = stretches[1, meeting] * surge_m[first + i] + stretches[2, meeting]
             level[i] = tide_m[start[meeting] + hour[first + i]] + surge
         for view in range(len(felt_m)):
-            factor, worst, at = stretches[0, meeting], -np.inf, 0
+            # Whole numbers, and two plain passes, let the processor take several hours at a time.
+            factor, felt, worst, at = stretches[0, meeting], felt_m[view, first : first + count], np.int32(-(2**31)), 0
             for i in range(count):
-                value = level[i] + factor * felt_m[view, first + i]
-                if value > worst:
-                    worst, at = value, i
+                severity[i] = np.int32((level[i] + factor * felt[i]) * _STEPS_PER_M)
+            for i in range(count):
+                worst = max(worst, severity[i])
+            while severity[at] != worst:
+                at += 1
             hours[view, meeting], levels[view, meeting] = first + at, level[at]
     return hours, levels

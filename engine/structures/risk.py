@@ -17,6 +17,7 @@ from engine.structures.annual import (
     warnings_of,
 )
 from engine.structures.cases import ModeRisk, StructureCase, StructureRisk, Upgrade
+from engine.structures.eurotop import STEEPEST_SLOPE_COT
 from engine.structures.labels import label_of
 from engine.structures.preparation import Prepared, columns_of, prepare_case
 from engine.structures.registry import KINDS, parts_of
@@ -39,7 +40,8 @@ def assess_structures(cases: Sequence[StructureCase]) -> list[StructureRisk]:
     for index, (case, structure) in enumerate(zip(cases, prepared, strict=True)):
         if structure.modes:
             shape = len(case.rises_m), len(case.resistance), _new_at_best(case)
-            groups[structure.modes, structure.joint_levels, shape].append(index)
+            sloping = structure.values.get("front_slope_cot", 0) >= STEEPEST_SLOPE_COT  # one formula a batch is quicker
+            groups[structure.modes, structure.joint_levels, sloping, shape].append(index)
     risks: dict[int, StructureRisk] = {}
     for group in groups.values():
         for start in range(0, len(group), _BATCH):

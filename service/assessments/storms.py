@@ -1,5 +1,7 @@
 """What an assessment says of the storms, water levels and directions that its structure was taken to meet."""
 
+from functools import lru_cache
+
 from engine.messages import Message
 from engine.sea import JointClimate
 from engine.structures import StructureRisk
@@ -33,24 +35,30 @@ def sea_remarks(
 ) -> tuple[tuple[Message, ...], tuple[Message, ...]]:
     """What its levels and directions rest on, and what is wrong with them."""
     name = {"station": level_station_of(record)}
-    warnings: tuple[Message, ...] = ()
-    if joint and joint.warnings:
-        warnings = (Message("Water levels at station {station}: {text}", name | {"text": _joined(joint.warnings)}),)
-    elif record["named_level_station"] and not (gauge and gauge.has_levels):
+    basis, warnings = _said_of(joint, name["station"]) if joint else ((), ())
+    if not warnings and record["named_level_station"] and not (gauge and gauge.has_levels):
         warnings = (Message("Its water-level station, {station}, has no levels and no tide table.", name),)
     if risk.levels is None:
         return (), warnings
     direction = _DIRECTED if risk.directed else _NO_FACING if record["facing_deg"] is None else _NO_DIRECTIONS
     if joint and risk.levels != "design_tide":
-        return (
-            Message("Water levels at station {station}: {text}", name | {"text": _joined(joint.basis)}),
-            direction,
-        ), warnings
+        return (*basis, direction), warnings
     tide_m = record["design_tide_m"]
     if gauge and gauge.levels and tide_m is not None and not (joint and joint.waters):
         doubt = gauge.levels.check_design_tide(tide_m - (gauge.datum_offset_m or 0.0))
         warnings += (doubt,) if doubt else ()
     return (MAY_BE_LOW, direction), warnings
+
+
+@lru_cache(maxsize=256)
+def _said_of(joint: JointClimate, station: str) -> tuple[tuple[Message, ...], tuple[Message, ...]]:
+    basis, warnings = (
+        (Message("Water levels at station {station}: {text}", {"station": station, "text": _joined(said)}),)
+        if said
+        else ()
+        for said in (joint.basis, joint.warnings)
+    )
+    return basis, warnings
 
 
 def _joined(sentences: tuple[Message, ...]) -> Message:

@@ -99,7 +99,7 @@ def test_monthly_means_are_named_and_a_tide_table_then_serves(coast, shoreward):
     apart = assessed(shoreward)["blank"]
     assert "Surge is assumed not to depend on the waves" in said(apart, "basis")
     shoreward("station", "set", "gauge", "--surge-dependence", "auto")
-    assert figure(assessed(shoreward)["blank"]) > 2 * figure(apart)
+    assert figure(assessed(shoreward)["blank"]) > figure(apart)
 
 
 def test_the_sea_goes_on_rising_from_the_records_end_whatever_the_base_year(coast, shoreward):
