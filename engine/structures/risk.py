@@ -24,7 +24,7 @@ from engine.structures.registry import KINDS, parts_of
 from engine.structures.seas import DESIGN_YEARS, seas_of
 from engine.structures.upgrading import upgrades
 
-_BATCH = 256
+_BATCH = 600
 _NOTABLE_FALL_M = 0.3
 _SHELTERED_SHARE = 0.1
 _SHELTERED = Message(

@@ -20,6 +20,7 @@ from engine.waves.climate import StormClimate
 DESIGN_YEARS = 50.0
 """The return period of the storm at which the formulas' ranges are checked and sensitivities shown."""
 
+_SAME_RANKING_M = 0.3  # so small a change of depth leaves the storms in the order of the first rise
 _HEIGHT_BOUNDS_M = (0.05, 50.0)
 
 
@@ -68,21 +69,23 @@ def seas_of(
     still = still_water(cases, sections)
     states = np.empty((4, *still.rise_m.shape[:2], len(rates)))
     arrives, order = np.ones(len(cases)), np.argsort(rates)[::-1]
-    groups: dict[tuple[JointClimate, bool], list[int]] = defaultdict(list)
+    groups: dict[tuple[JointClimate, bool, bool], list[int]] = defaultdict(list)
     for row, (case, structure) in enumerate(zip(cases, structures, strict=True)):
         if case.joint and (structure.joint_levels or structure.aspect):
-            groups[case.joint, structure.joint_levels].append(row)
+            shift_m = max(case.rises_m) - min(case.rises_m) + max(map(abs, case.bed_lowerings_m), default=0)
+            groups[case.joint, structure.joint_levels, shift_m <= _SAME_RANKING_M].append(row)
         else:
             states[:2, row] = _storms_at(case.climate, rates)[:, None]
             states[2, row], states[3, row] = (
                 structure.values["design_tide_m"],
                 structure.values.get("wave_angle_deg", 0),
             )
-    for (joint, with_levels), rows in groups.items():
-        some = {name: column[rows] for name, column in still.sections.items()}
+    for (joint, with_levels, once), rows in groups.items():
+        rises = slice(1 if once else None)
+        some = {name: column[rows, rises] for name, column in still.sections.items()}
         axes = axes_of(joint, with_levels)
         exposure = exposure_of([structures[row] for row in rows], {name: c[:, :1] for name, c in some.items()}, axes)
-        part = Loading(some, still.offshore_hs_m, still.tp_s, still.rise_m[rows])
+        part = Loading(some, still.offshore_hs_m, still.tp_s, still.rise_m[rows, rises])
         found = joint_seas(mode, part, exposure, axes, floats(rates)[order])[0]
         states[:, rows], arrives[rows] = found[..., np.argsort(order)], exposure.energy_share(axes)
     hs_m, tp_s, level_m, angle_deg = states[:, :, :, None]

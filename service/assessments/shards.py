@@ -1,6 +1,8 @@
 """A full run's work, shared out. Any process that reaches the database can take shards until none is left."""
 
+import ctypes
 import gc
+import platform
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +21,8 @@ from service.database.connection import transaction
 from service.database.locks import lock
 from service.database.snapshots import snapshot
 from service.settings.store import parse_settings
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def help_with(run_id: int, exported: str) -> None:
@@ -41,6 +45,7 @@ def help_with(run_id: int, exported: str) -> None:
 def take_shards(run_id: int, assessor: Assessor, after_each: Callable[[], object] = lambda: None) -> None:
     """A shard stays locked while it is worked on, so one whose worker dies is free again at once."""
     free = select(RunShard).where(RunShard.run_id == run_id, RunShard.outcome.is_(None))
+    _keep_freed_memory()
     while True:
         with without_collector(), transaction() as session:
             shard = session.scalar(free.order_by(RunShard.first_asset_id).limit(1).with_for_update(skip_locked=True))
@@ -77,6 +82,13 @@ def share_done(session: Session, run_id: int) -> float:
         select(func.count(RunShard.outcome), func.count()).where(RunShard.run_id == run_id)
     ).one()
     return float(done / total) if total else 1.0
+
+
+def _keep_freed_memory() -> None:
+    """glibc would return each large working array to the system and map it afresh, which takes a tenth of a run."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, size in ((_M_MMAP_THRESHOLD, 32 << 20), (_M_TRIM_THRESHOLD, 256 << 20)):
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 @contextmanager
