@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 
 from engine.assets import Section
 from engine.checks import range_error
@@ -63,6 +64,7 @@ _TABLE = (
     SectionField("stability_cov", Message("Coefficient of variation of the rock's stability number"), 0.001, 1),
 )
 FIELDS = {field.name: field for field in _TABLE}
+_values_of = attrgetter(*FIELDS)
 
 # (field at fault, the level that must be lower, the one that must be higher, whether they may be equal)
 _ORDER = (
@@ -77,14 +79,13 @@ _ORDER = (
 def check_section(section: Section) -> list[InputError]:
     """Every impossible value, each naming its field. A blank is never an error."""
     errors, given = [], {}
-    for name, field in FIELDS.items():
-        value = getattr(section, name)
+    for field, value in zip(_TABLE, _values_of(section), strict=True):
         if value is None:
             continue
-        if error := range_error(name, value, field.low, field.high):
+        if field.low <= value <= field.high:
+            given[field.name] = value
+        elif error := range_error(field.name, value, field.low, field.high):
             errors.append(error)
-        else:
-            given[name] = value
     return [*errors, *_levels_out_of_order(given), *_cannot_stand(section.kind, given)]
 
 

@@ -94,10 +94,16 @@ class HazardStore:
         """Ask for the beaches in front of these first, as that is quicker for all of them at once."""
         by_id = {record["asset_id"]: record for record in records}
         common = digest(b"", engine_fingerprint(), self.structure_assumptions)
-        digests = {
-            key: digest(common, _section_values(record), self._terms(record), (pair := self.pair(record)) and pair.key)
-            for key, record in by_id.items()
-        }
+
+        @cache
+        def shared(*terms: Any) -> bytes:
+            return digest(common, terms)
+
+        def digest_of(record: Record) -> bytes:
+            pair = self.pair(record)
+            return digest(shared(pair and pair.key, *self._terms(record).values()), _section_values(record))
+
+        digests = {key: digest_of(record) for key, record in by_id.items()}
 
         def compute(asset_ids: list[str]) -> list[StructureRisk]:
             cases = [self.structure_case(by_id[asset_id]) for asset_id in asset_ids]
