@@ -4,20 +4,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, Integers
+from engine.sea.faults import SPIKE_M, on_one_datum, spikes_in, without_stuck
 from engine.sea.records import LevelSeries, on_clock, usual_interval_hours
 from engine.sea.tides import Tide, fit_tide
-from engine.times import DAY_S, HOUR_S, YEAR_S, date_of, decimal_year
+from engine.times import DAY_S, HOUR_S, YEAR_S, decimal_year
 from engine.waves.levels import SHORTEST_TREND_YEARS
 
 LONGEST_INTERVAL_HOURS = 3
 FEWEST_DAYS = 28
-_SPIKE_M = 1.0
-_STEP_M = 0.5
-_STEP_DAYS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +60,12 @@ def split_levels(levels: LevelSeries) -> Gauge:
     interval_hours = usual_interval_hours(time_s)
     past_hour_s = int(np.bincount(time_s % HOUR_S).argmax())
     clock_s = np.arange(time_s[0] + (past_hour_s - time_s[0]) % HOUR_S, time_s[-1] + 1, HOUR_S)
-    hourly_m = on_clock(clock_s, time_s, level_m, HOUR_S)
+    hourly_m = on_clock(clock_s, time_s, level_m, 1.25 * HOUR_S)
     start_s = int(clock_s[0])
 
-    hourly_m, warnings = _on_one_datum(start_s, hourly_m)
+    hourly_m, stuck = without_stuck(hourly_m)
+    hourly_m, steps = on_one_datum(start_s, hourly_m)
+    warnings = stuck + steps
     mean_m = _mean_sea_level_m(hourly_m)
     tide = fit_tide(start_s, hourly_m - mean_m, interval_hours)
     tide_m = tide.hourly_m(start_s, len(clock_s))
@@ -74,9 +73,9 @@ def split_levels(levels: LevelSeries) -> Gauge:
     surge_m = hourly_m - tide_m - mean_m
 
     known = np.flatnonzero(~np.isnan(surge_m))
-    spikes = _spikes(surge_m[known])
+    spikes = spikes_in(surge_m[known])
     if spikes.size:
-        figures = {"count": len(spikes), "height": _SPIKE_M}
+        figures = {"count": len(spikes), "height": SPIKE_M}
         warnings += (
             Message("Levels over {height:g} m from the hours around them are left out as spikes: {count}.", figures),
         )
@@ -114,42 +113,3 @@ def _mean_sea_level_m(hourly_m: Array) -> Array:
     long_enough = len(hours) * HOUR_S * 1.1 >= SHORTEST_TREND_YEARS * YEAR_S
     slope = (hours - middle) @ values / ((hours - middle) @ (hours - middle)) if long_enough else 0.0
     return values.mean() + slope * (np.arange(len(hourly_m)) - middle)
-
-
-def _on_one_datum(start_s: int, hourly_m: Array) -> tuple[Array, tuple[Message, ...]]:
-    """Where the level steps overnight and stays there, the gauge's zero has moved: earlier levels follow the last."""
-    by_day = np.append(hourly_m, np.full(-len(hourly_m) % 24, np.nan)).reshape(-1, 24)
-    counts = (~np.isnan(by_day)).sum(axis=1)
-    days = np.flatnonzero(counts >= 0.9 * np.median(counts[counts > 0]))
-    means_m = np.nansum(by_day[days], axis=1) / counts[days]
-    hourly_m, warnings = hourly_m.copy(), list[Message]()
-    while len(days) >= 2 * _STEP_DAYS and len(warnings) < 10:
-        long_m, short_m = (_steps_m(means_m, span) for span in (_STEP_DAYS, 10))
-        at = int(np.abs(long_m).argmax())
-        if abs(long_m[at]) < _STEP_M or short_m[at] / long_m[at] < 0.6:
-            break
-        means_m[:at] += long_m[at]
-        hourly_m[: 24 * days[at]] += long_m[at]
-        hourly_m[24 * (days[at] - 1) : 24 * (days[at] + 1)] = np.nan  # the step lies somewhere in these two days
-        warnings.append(
-            Message(
-                "The levels step by {step:+.2f} m about {day}, as if the gauge's datum changed. "
-                "Earlier levels are moved to match the later ones.",
-                {"step": float(long_m[at]), "day": date_of(start_s / DAY_S + days[at]).isoformat()},
-            )
-        )
-    return hourly_m, tuple(warnings)
-
-
-def _steps_m(means_m: Array, span: int) -> Array:
-    """At each day, the mean of `span` days from it less that of as many before it."""
-    windows = np.convolve(means_m, np.ones(span) / span, "valid")
-    return np.pad(windows[span:] - windows[:-span], (span, span - 1))
-
-
-def _spikes(surge_m: Array) -> Integers:
-    """The places of the values that stand far from the median of five, where that median is itself ordinary."""
-    around = sliding_window_view(np.pad(surge_m, 2, mode="reflect"), 5)
-    large = np.flatnonzero(np.abs(surge_m) > _SPIKE_M / 2)
-    median = np.median(around[large], axis=1)
-    return large[np.abs(surge_m[large] - median) > np.maximum(_SPIKE_M, np.abs(median))]

@@ -4,18 +4,21 @@ import numpy as np
 
 from engine.messages import Message
 from engine.probability.arrays import Array
-from engine.sea.courses import peak_hours
+from engine.sea.courses import day_of_year, peak_hours
 from engine.sea.gauge import Gauge
+from engine.times import DAYS_PER_YEAR
 
 _LARGEST_PER_YEAR = 2
 _FEWEST_STORMS = 10
 _BY_CHANCE = 0.005
 _HIGH_SHARE = 0.01
+_SEASONS, _LEAST_COVER = 6, 0.3
 _HOURS_PER_YEAR = 8766
 
 
 def storm_outages(gauge: Gauge, hs_m: Array) -> Message | None:
-    """Says so if the gauge is out in the highest waves, or stops at high levels, more often than chance allows.
+    """Says so if the gauge is out in the highest waves, or stops at high levels, more often than chance allows,
+    or misses a season.
 
     `hs_m` is on the gauge's clock, and NaN where the waves are unknown.
     """
@@ -34,6 +37,9 @@ def storm_outages(gauge: Gauge, hs_m: Array) -> Message | None:
         if _beyond_chance(high, len(stops), _HIGH_SHARE):
             figures = {"count": high}
             return Message("The gauge fails in storms: {count} of its gaps begin in very high water.", figures)
+    by_season = np.bincount((day_of_year(gauge.clock_s[~out]) * _SEASONS / DAYS_PER_YEAR).astype(int), None, _SEASONS)
+    if gauge.years_observed >= 1 and by_season.min() < _LEAST_COVER * by_season.mean():
+        return Message("The gauge misses the same season each year, and the storms that come in it.")
     return None
 
 

@@ -100,6 +100,20 @@ def test_a_gauge_that_drowns_in_high_water_is_told():
     assert "gaps begin in very high water" in said(joint.warnings)
 
 
+def test_a_gauge_that_is_lifted_each_winter_is_told():
+    joint = joined(RECORD.take(np.cos(2 * np.pi * RECORD.hour / HOURS_A_YEAR) < 0.3).levels, waves=None)
+    assert joint.may_be_low
+    assert "misses the same season" in said(joint.warnings)
+
+
+def test_a_gauge_that_sticks_or_tops_out_does_not_lower_the_levels(whole):
+    level_m = np.where((RECORD.hour > 9000) & (RECORD.hour < 11_000), 1.2, np.minimum(RECORD.level_m, 1.5))
+    joint = joined(LevelSeries(RECORD.levels.time_s, level_m))
+    assert "stood still for a day or more are left out: 1999." in said(joint.warnings)
+    assert "no higher than 1.50 m" in said(joint.warnings)
+    assert probability(joint) == pytest.approx(probability(whole), rel=0.3)
+
+
 @pytest.mark.parametrize(
     ("levels", "reason", "tide_known"),
     [
