@@ -73,4 +73,4 @@ def test_spread_against_ten_thousand_years(spring_range_m, correlation):
         print(
             f"\n{spring_range_m} m, {correlation}, {name}: {errors[name]:.0%}; {middle:.2f} ({low:.2f} to {high:.2f})"
         )
-    assert max(errors["wall"], errors["slope"]) < 0.3
+    assert max(errors.values()) < 0.3
