@@ -7,6 +7,7 @@ import numpy as np
 from engine.probability.arrays import Array, Integers, Mask, floats
 from engine.sea.climate import HIGHEST, STEEPNESS, Contour, View
 from engine.sea.margins import value_at_rate
+from engine.waves.climate import HEIGHT_BOUNDS_M
 from engine.waves.transformation import GRAVITY_M_S2
 
 CONTOUR_YEARS = (1.0, 10.0, 100.0)
@@ -83,7 +84,7 @@ class Meetings:
         height, steep, level, east, north = (
             np.bincount(group, rate * values) / total for values in (hs_m, steep, level_m, np.sin(angle), np.cos(angle))
         )
-        height = np.maximum(height, 0.05)
+        height = np.clip(height, *HEIGHT_BOUNDS_M)
         period = np.sqrt(2 * np.pi * height / (GRAVITY_M_S2 * np.exp(steep)))
         return np.array([total, height, period, level, np.degrees(np.arctan2(east, north)) % 360])
 

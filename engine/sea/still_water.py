@@ -12,7 +12,6 @@ from engine.sea.dependence import extended
 from engine.sea.gauge import Gauge
 from engine.sea.margins import Margin, pareto_fit, pareto_tail, rates_above, surge_margin
 from engine.sea.meetings import Meetings
-from engine.sea.worst_hours import meet_tide
 from engine.times import DAYS_PER_YEAR
 from engine.waves.distributions import Parameters
 from engine.waves.storms import SHORTEST_RECORD_YEARS
@@ -67,6 +66,8 @@ def held_to_record(meetings: Meetings, gauge: Gauge) -> tuple[Meetings, list[Mes
 
 def return_levels(gauge: Gauge, return_periods_years: ArrayLike) -> list[ReturnLevel]:
     """Each recorded surge, and larger ones from a fitted tail, on every tide of its season."""
+    from engine.sea.worst_hours import meet_tide
+
     years, nothing = floats(return_periods_years), np.zeros(len(gauge.surge_m))
     surges = surge_margin(gauge.surge_m[peak_hours(gauge.surge_m)], gauge.years_observed)
     courses, _ = recorded_courses(gauge.clock_s, nothing, gauge.surge_m, nothing, nothing)

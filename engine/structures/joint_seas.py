@@ -6,7 +6,7 @@ out on a small table, which need only rank the storms rightly: the sea states ar
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,13 +24,13 @@ _SHORTEST = 0.6  # the periods span a factor of e, from e^-0.6 of the usual one
 _LEVEL_SCALE_M = 2.0
 _VIEW_RATE = 0.8
 _OPEN = 0.7
+_TALLEST = 2.5  # the table's top, in usual storms
 _TOP_RATE, _USUAL_RATE = 1e-3, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Axes:
-    """A climate's table runs evenly in the root of the height, the logarithm of the period, and the level, whose nodes
-    spread out toward low water.
+    """A table's nodes are even in the root of the height and the log of the period, and spread toward low water.
 
     `period_s` and `level_m` are those of a usual storm, and `stormy` has rows of such storms' share of the energy and
     their direction. `points` are each view's, with coordinates for values; `severe` are the few that tell views apart.
@@ -88,8 +88,18 @@ class Exposure:
         return (np.take_along_axis(self.factor, turns, 1) ** 2 * axes.stormy[0]).sum(axis=1)
 
 
-@lru_cache(maxsize=256)
+_AXES: WeakKeyDictionary[JointClimate, dict[bool, Axes]] = WeakKeyDictionary()
+
+
 def axes_of(climate: JointClimate, with_levels: bool) -> Axes:
+    """Kept for as long as the climate is."""
+    known = _AXES.setdefault(climate, {})
+    if with_levels not in known:
+        known[with_levels] = _axes(climate, with_levels)
+    return known[with_levels]
+
+
+def _axes(climate: JointClimate, with_levels: bool) -> Axes:
     """Without levels there is one view, that of the highest waves, and every level is zero."""
     waves = climate.by_height
     views = climate.points if with_levels else (waves * (np.arange(5) != LEVEL)[:, None],)
@@ -100,7 +110,7 @@ def axes_of(climate: JointClimate, with_levels: bool) -> Axes:
     energy = large[RATE] * large[HEIGHT] ** 2
     period_s = float(np.average(large[PERIOD], weights=energy))
     stormy = floats([energy / energy.sum(), large[DIRECTION]])
-    axes = Axes(with_levels, top_m, period_s, (low, high), usual, stormy, climate.views)
+    axes = Axes(with_levels, min(top_m, _TALLEST * usual_m), period_s, (low, high), usual, stormy, climate.views)
     points = [floats([p[RATE], *axes.coordinates(p[HEIGHT], p[PERIOD], p[LEVEL]), p[DIRECTION]]) for p in views]
     severe = []
     for view, values, places in zip(climate.views, views, points, strict=True) if with_levels else ():

@@ -82,12 +82,15 @@ def _demand(table: Array, places: Array, demand: Array) -> tuple[float, float]:
 @_kernel
 def _choose(table: Array, rate: Array, places: Array, demand: Array, rates: Array, found: Array) -> None:
     """The centres of the storms that pass each demand make a path. Each rate takes the point on it with its demand."""
-    top, least = demand.max(), demand.argmin()
-    step = max((top - demand[least]) / _BINS, 1e-12)
-    sums = np.zeros((_BINS, 5))
+    least = demand.argmin()
+    floor = demand[least]
+    # The bins widen toward great demands, so that a heavy tail does not crowd the likely storms into a few of them.
+    scale = max(2 * ((rate * demand).sum() / rate.sum() - floor), 1e-12)
+    sums = np.zeros((_BINS, 6))
     for i in range(len(rate)):
-        cell = min(max(int((top - demand[i]) / step), 0), _BINS - 1)
+        cell = min(max(int(_BINS * scale / (demand[i] - floor + scale)), 0), _BINS - 1)
         sums[cell, 4] += rate[i]
+        sums[cell, 5] += rate[i] * demand[i]
         for axis in range(4):
             sums[cell, axis] += rate[i] * places[i, axis]
 
@@ -100,9 +103,9 @@ def _choose(table: Array, rate: Array, places: Array, demand: Array, rates: Arra
             for axis in range(4):
                 path[length, axis] = total[axis] / total[4]
             path[length, 4] = _between(table, path[length, 0], path[length, 1], path[length, 2], path[length, 3])
-            path[length, 5], path[length, 6] = top - (cell + 0.5) * step, total[4] - sums[cell, 4] / 2
+            path[length, 5], path[length, 6] = sums[cell, 5] / sums[cell, 4], total[4] - sums[cell, 4] / 2
             length += 1
-    path[length, :4], path[length, 4:6], path[length, 6] = places[least], demand[least], total[4] * (1 + 1e-9)
+    path[length, :4], path[length, 4:6], path[length, 6] = places[least], floor, total[4] * (1 + 1e-9)
 
     rarer = ahead = 0
     for node in range(len(rates) - 1, -1, -1):

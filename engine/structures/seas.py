@@ -15,13 +15,12 @@ from engine.structures.joint_seas import axes_of, exposure_of, joint_seas
 from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
 from engine.structures.preparation import Prepared
-from engine.waves.climate import StormClimate
+from engine.waves.climate import HEIGHT_BOUNDS_M, StormClimate
 
 DESIGN_YEARS = 50.0
 """The return period of the storm at which the formulas' ranges are checked and sensitivities shown."""
 
 _SAME_RANKING_M = 0.3  # so small a change of depth leaves the storms in the order of the first rise
-_HEIGHT_BOUNDS_M = (0.05, 50.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +101,7 @@ def still_water(cases: Sequence[StructureCase], sections: Mapping[str, Array]) -
 
 def storms_of(climate: StormClimate, heights_m: Array) -> Array:
     """The heights, held to what a sea can be, and their peak periods."""
-    heights = np.clip(np.nan_to_num(heights_m), *_HEIGHT_BOUNDS_M)
+    heights = np.clip(np.nan_to_num(heights_m), *HEIGHT_BOUNDS_M)
     return np.array([heights, climate.tp_s(heights)])
 
 

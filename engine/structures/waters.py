@@ -52,6 +52,8 @@ def _two_datums(section: Section, waters: Waters) -> Message | None:
         return Message("The design tide, {tide:.2f} m, is below their mean, {mean:.2f} m.", figures)
     if tide_m is not None and tide_m > highest + DATUM_DOUBT_M:
         return Message("The design tide, {tide:.2f} m, is far above their highest, {highest:.2f} m.", figures)
+    if tide_m is not None:  # it agrees with the gauge, which says more than a low crest or a high toe
+        return None
     if crest_m is not None and crest_m < (spring if section.kind == "seawall" else mean - 2 * DATUM_DOUBT_M):
         return Message("The crest, {crest:.2f} m, is below their spring high water, {spring:.2f} m.", figures)
     if bed_m is not None and bed_m > highest + DATUM_DOUBT_M:

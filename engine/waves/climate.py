@@ -20,6 +20,8 @@ TP_PER_TM10 = 1.1
 TP_PER_MEAN_PERIOD = 1.2
 TP_PER_TZ = 1.286
 """Tp / Tz of a JONSWAP spectrum with γ = 3.3. The other ratios of periods are customary values."""
+HEIGHT_BOUNDS_M = (0.05, 50.0)
+"""What a sea can be, however heavy the fitted tail."""
 DEFAULT_STEEPNESS = 0.03
 """Assumed where no storm has a period on record: 13 s for 8 m."""
 

@@ -50,7 +50,7 @@ def sea_remarks(
     return (MAY_BE_LOW, direction), warnings
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=8)
 def _said_of(joint: JointClimate, station: str) -> tuple[tuple[Message, ...], tuple[Message, ...]]:
     basis, warnings = (
         (Message("Water levels at station {station}: {text}", {"station": station, "text": _joined(said)}),)

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.probability import form
 from engine.sea import LevelSeries, WaveSeries, joint_climate
 from engine.structures import assess_structures, explain_structure, failing_storms, overtopping_l_s_m
+from engine.structures.registry import modes_of
 from engine.structures.sheltering import Aspect, arriving
 from engine.waves import goda_heights
 from tests.engine.sea.coasts import Hours, simulate
@@ -87,6 +89,10 @@ def test_a_gauge_on_another_datum_is_not_used_until_its_offset_is_given(offset_m
     assert probability(section, mended) == pytest.approx(probability(section))
 
 
+def test_a_wall_set_back_on_high_ground_keeps_the_levels_that_its_design_tide_agrees_with():
+    assert assessed(replace(WALL, bed_level_m=5.5)).levels == "record"
+
+
 def test_godas_spreading_and_snells_law():
     """Head-on, in shallow water, Goda gives an effective refraction coefficient of about 0.94 at smax = 25."""
     open_coast, narrow = Aspect(0, -90, 90), Aspect(0, 350, 5)
@@ -109,6 +115,19 @@ def test_risk_falls_as_a_wall_turns_from_the_storms_or_its_sector_closes(joint):
     assert probability(replace(wall, facing_deg=90, open_from_deg=110), joint) < ahead.as_built[0] / 2
     assert probability(replace(wall, facing_deg=90, wave_angle_deg=45), joint) < ahead.as_built[0] / 2
     assert "not used without facing_deg" in said(assessed(replace(wall, open_to_deg=110), joint).warnings)
+
+
+@pytest.mark.parametrize("shape", [-0.2, 0.0, 0.4])
+@pytest.mark.parametrize("section", [replace(LOW_WALL, crest_level_m=7), resized(MOUND, 8)], ids=["wall", "armour"])
+def test_a_few_ranked_sea_states_give_the_sum_over_every_storm_whatever_the_tail(section, shape):
+    climate = replace(CLIMATE, distribution="pareto", shape=shape)
+    joint = joint_climate(climate, RECORD.waves, RECORD.levels)
+    (mode,), sums = modes_of(section), []
+    for rate, hs_m, tp_s, level_m, _ in joint.points:
+        sea = sections.loading([replace(section, design_tide_m=0)], hs_m, tp_s)
+        sums.append(rate @ form(mode.limit_state(replace(sea, rise_m=level_m), np.array(1.0))).probability)
+    (risk,) = assess_structures([sections.case(section, climate, joint=joint)])
+    assert -np.log1p(-risk.as_built[0]) == pytest.approx(max(sums), rel=0.12)
 
 
 def test_a_crest_berm_shields_a_rough_slope():
