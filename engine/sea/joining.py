@@ -11,24 +11,23 @@ from engine.sea import dependence
 from engine.sea.climate import HIGHEST, SHALLOW, VIEWS, JointClimate, RecordedStorm, View, Waters
 from engine.sea.courses import Courses, Storms, assumed_courses, day_of_year, peak_hours, recorded_courses
 from engine.sea.gauge import Gauge, split_levels
-from engine.sea.margins import Margin, height_margin, surge_margin
+from engine.sea.margins import Margin, height_margin
 from engine.sea.meetings import Meetings
 from engine.sea.outages import filled, storm_outages
 from engine.sea.records import DEPENDENCE, LevelSeries, TideTable, WaveSeries, on_clock
-from engine.sea.still_water import held_to_record, surge_refusal
+from engine.sea.still_water import held_to_record, short_record_warnings, surge_refusal, surges_of
 from engine.sea.tides import Tide
 from engine.sea.worst_hours import meet_tide
 from engine.times import DAY_S, DAYS_PER_YEAR, HOUR_S, YEAR_S
 from engine.waves.climate import StormClimate
 from engine.waves.peaks import observed_years
-from engine.waves.storms import SOUND_RECORD_YEARS, SPARSE_INTERVAL_HOURS
+from engine.waves.storms import SPARSE_INTERVAL_HOURS
 from engine.waves.transformation import deep_water_length_m
 
 LEAST_YEARS_TOGETHER = 1.8
 DEFAULT_DEPENDENCE = "strong"
 _DIRECTED_SHARE = 0.25
 _RECORDED_STORMS = 300
-_SHORT = Message("The level record is short: {years:.1f} years. Rare surges are very uncertain, and may be higher.")
 _SIDE_VIEWS = ((-80, SHALLOW), (-80, HIGHEST), (80, SHALLOW), (80, HIGHEST), (180, SHALLOW))
 
 
@@ -118,10 +117,10 @@ def _from_gauge(sea: _Waves, gauge: Gauge, table: TideTable, warnings: list[Mess
             "The lost surges are estimated from the waves, so the result may be low: enter levels by return period."
         )
         warnings += [outages] if table.return_levels else [outages, remedy]
-    if gauge.years_observed < 0.9 * SOUND_RECORD_YEARS and not table.return_levels:
-        warnings.append(Message(_SHORT.template, years))
+    if not table.return_levels:
+        warnings += short_record_warnings(gauge)
 
-    surges = surge_margin(gauge.surge_m[peak_hours(gauge.surge_m)], gauge.years_observed)
+    surges = surges_of(gauge)
     views = VIEWS
     if together >= LEAST_YEARS_TOGETHER:
         courses, hours = recorded_courses(gauge.clock_s, hs_m, gauge.surge_m, steepness, direction_deg)

@@ -11,7 +11,7 @@ from engine.waves.distributions import Parameters, value_exceeded
 from engine.waves.peaks import STORMS_PER_YEAR
 
 _FEWEST_PEAKS = 15
-_SHAPE_PRIOR_PEAKS = 100
+SHAPE_PRIOR_PEAKS = 100
 """A Pareto shape is drawn toward zero as if this many more peaks were exponential: a prior deviation of 0.1."""
 _SHAPES = (-0.2, 0.3)
 
@@ -58,7 +58,7 @@ def pareto_fit(excesses: Array) -> tuple[Array, Array]:
     count = excesses.shape[-1]
     mean = np.maximum(excesses.mean(axis=-1), 1e-4)
     spread = np.maximum(excesses @ np.linspace(1, -1, count) / count, 1e-5)
-    shape = np.clip((2 - mean / spread) * count / (count + _SHAPE_PRIOR_PEAKS), *_SHAPES)
+    shape = np.clip((2 - mean / spread) * count / (count + SHAPE_PRIOR_PEAKS), *_SHAPES)
     return (1 - shape) * mean, shape
 
 

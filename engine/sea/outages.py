@@ -13,7 +13,7 @@ _FEWEST_STORMS = 10
 _BY_CHANCE = 0.005
 _HIGH_SHARE = 0.01
 _SEASONS, _LEAST_COVER = 6, 0.3
-_HOURS_PER_YEAR = 8766
+_HOURS_PER_YEAR = 24 * DAYS_PER_YEAR
 
 
 def storm_outages(gauge: Gauge, hs_m: Array) -> Message | None:

@@ -44,7 +44,7 @@ class Seas:
 
     def at_rise(self, rise: Array) -> "Seas":
         """At one rise for each structure, given by its place."""
-        return self._mapped(lambda values: values[np.arange(len(rise)), rise % values.shape[1], None])
+        return self._mapped(lambda values: values[np.arange(len(rise)), rise, None])
 
     def states(self, which: Any) -> "Seas":
         return self._mapped(lambda values: values[..., which] if values.shape[-1] > 1 else values)

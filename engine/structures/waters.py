@@ -5,14 +5,10 @@ from typing import NamedTuple
 from engine.assets import Section
 from engine.messages import Message
 from engine.sea.climate import JointClimate, Waters
-from engine.waves.levels import DATUM_DOUBT_M
+from engine.waves.levels import BELOW_SPRINGS, DATUM_DOUBT_M
 
 _BELOW_MEAN_M = 0.3
 _LOW_TIDE_M = 0.2
-_LOW = Message(
-    "The design tide of {tide:.2f} m is below the spring high water on record, {spring:.2f} m. "
-    "Raise it, or check that the gauge and the asset use one datum."
-)
 _LOW_AND_UNUSED = Message(
     "The design tide of {tide:.2f} m is not needed, but it is below the station's spring high water, {spring:.2f} m. "
     "Check that the gauge and the asset use one datum."
@@ -39,7 +35,7 @@ def choose_levels(section: Section, climate: JointClimate | None) -> LevelChoice
     joint, spring_m = climate.source != "design_tide", climate.waters.spring_high_water_m
     low = None
     if typed_m is not None and typed_m < spring_m - _LOW_TIDE_M and not (joint and climate.datum_known):
-        low = Message((_LOW_AND_UNUSED if joint else _LOW).template, {"tide": typed_m, "spring": spring_m})
+        low = Message((_LOW_AND_UNUSED if joint else BELOW_SPRINGS).template, {"tide": typed_m, "spring": spring_m})
     return LevelChoice(joint, spring_m if joint or typed_m is None else typed_m, low)
 
 

@@ -14,6 +14,10 @@ SHORTEST_TREND_YEARS = 10
 SOUND_TREND_YEARS = 30
 TIDE_TOLERANCE_M = 0.1
 DATUM_DOUBT_M = 2.0
+BELOW_SPRINGS = Message(
+    "The design tide of {tide:.2f} m is below the spring high water on record, {spring:.2f} m. "
+    "Raise it, or check that the gauge and the asset use one datum."
+)
 _WHOLE_DAY_S = 0.9 * DAY_S
 _FEWEST_DAYS_IN_MONTH = 15
 _SPRING_CYCLE_DAYS = 14.765
@@ -47,11 +51,7 @@ class LevelStatistics:
         if self.spring_high_water_m is None:
             return None
         if design_tide_m < self.spring_high_water_m - TIDE_TOLERANCE_M:
-            return Message(
-                "The design tide of {tide:.2f} m is below the spring high water on record, {spring:.2f} m. "
-                "Raise it, or check that the gauge and the asset use one datum.",
-                figures,
-            )
+            return Message(BELOW_SPRINGS.template, figures)
         if design_tide_m > self.highest_level_m + DATUM_DOUBT_M:
             return Message(
                 "The design tide of {tide:.2f} m is far above the highest level on record, {highest:.2f} m. "

@@ -103,9 +103,10 @@ class Assessor:
         )
 
     def _station(self, record: Record, structure: StructureRisk | None, remarks: Remarks) -> StationClimate | None:
+        """Only structures get remarks, but a severe storm calls for an inspection of any kind of asset."""
         name, stations = record["wave_station"] or "", self.models.stations
         station = stations.get(name)
-        if station and structure:  # for the kind `other` too, a severe storm calls for an inspection
+        if station and structure:
             remarks.missing += (station.missing,) if station.missing else ()
             remarks.thin_data += tuple(station.warnings)
             pair = self.hazards.pair(record)

@@ -43,10 +43,8 @@ def sea_remarks(
     direction = _DIRECTED if risk.directed else _NO_FACING if record["facing_deg"] is None else _NO_DIRECTIONS
     if joint and risk.levels != "design_tide":
         return (*basis, direction), warnings
-    tide_m = record["design_tide_m"]
-    if gauge and gauge.levels and tide_m is not None and not (joint and joint.waters):
-        doubt = gauge.levels.check_design_tide(tide_m - (gauge.datum_offset_m or 0.0))
-        warnings += (doubt,) if doubt else ()
+    if gauge and not (joint and joint.waters) and (doubt := gauge.check_design_tide(record["design_tide_m"])):
+        warnings += (doubt,)
     return (MAY_BE_LOW, direction), warnings
 
 

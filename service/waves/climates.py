@@ -59,6 +59,12 @@ class StationClimate:
     def has_levels(self) -> bool:
         return bool(self.level_record or self.table)
 
+    def check_design_tide(self, design_tide_m: float | None) -> Message | None:
+        """What its daily levels find wrong with a tide on the assets' datum. For records that show no harmonic tide."""
+        if self.levels is None or design_tide_m is None:
+            return None
+        return self.levels.check_design_tide(design_tide_m - (self.datum_offset_m or 0.0))
+
 
 @dataclass(frozen=True)
 class StationStorms:

@@ -116,10 +116,7 @@ class StationPairs:
             asset_id, kind, *levels = list(row)
             choice = choose_levels(Section(kind=kind, **dict(zip(_JUDGED_BY, levels, strict=True))), climate)
             joint, fixed = joint + choice.joint, fixed + (not choice.joint)
-            doubt = choice.doubt
-            if climate.waters is None and gauge.levels and choice.tide_m is not None:
-                doubt = gauge.levels.check_design_tide(choice.tide_m - (gauge.datum_offset_m or 0.0))
-            if doubt:
+            if doubt := choice.doubt if climate.waters else gauge.check_design_tide(choice.tide_m):
                 doubts.append((asset_id, doubt))
         return TideUse(joint, fixed, doubts)
 

@@ -8,9 +8,7 @@ from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
 from engine.sea import Gauge, split_levels
-from engine.sea.courses import peak_hours
-from engine.sea.still_water import ReturnLevel, return_levels, surge_refusal
-from engine.waves.storms import SOUND_RECORD_YEARS
+from engine.sea.still_water import ReturnLevel, peak_levels_m, return_levels, short_record_warnings, surge_refusal
 from service.waves.climates import StationClimate
 from service.waves.joints import level_series
 
@@ -77,14 +75,6 @@ def describe_tides(session: Session, station_id: str, station: StationClimate) -
     tide, no_surge = gauge.tide, surge_refusal(gauge)
     constituents = map(Constituent, tide.names, tide.amplitudes_m, tide.phases_deg)
     periods = {*RETURN_PERIODS_YEARS, *(years for years, _ in (station.table.return_levels if station.table else ()))}
-    warnings = list(gauge.warnings)
-    if not no_surge and gauge.years_observed < 0.9 * SOUND_RECORD_YEARS:
-        warnings.append(
-            Message(
-                "The level record is short: {years:.1f} years. Rare surges are very uncertain, and may be higher.",
-                {"years": gauge.years_observed},
-            )
-        )
     return Tides(
         sea_level_of=datetime.fromtimestamp(gauge.clock_s[-1], UTC).date(),
         mean_level_m=gauge.mean_level_m,
@@ -94,7 +84,7 @@ def describe_tides(session: Session, station_id: str, station: StationClimate) -
         return_levels=[] if no_surge else return_levels(gauge, sorted(periods)),
         recorded_levels=[] if no_surge else _recorded_levels(gauge),
         missing=no_surge,
-        warnings=warnings,
+        warnings=[*gauge.warnings, *([] if no_surge else short_record_warnings(gauge))],
     )
 
 
@@ -112,5 +102,5 @@ def _highest_surge(gauge: Gauge) -> HighestSurge:
 
 def _recorded_levels(gauge: Gauge) -> list[RecordedLevel]:
     years = gauge.years_observed
-    peaks_m = -np.sort(-gauge.level_m[peak_hours(gauge.level_m)])[: round(years / RETURN_PERIODS_YEARS[0])]
+    peaks_m = peak_levels_m(gauge)[: round(years / RETURN_PERIODS_YEARS[0])]
     return [RecordedLevel(years / rank, round(level_m, 3)) for rank, level_m in enumerate(peaks_m.tolist(), 1)]
