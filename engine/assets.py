@@ -31,6 +31,7 @@ class Section:
     width_m: float | None = None
 
     allowed_overtopping_l_s_m: float | None = None
+    damage_overtopping_l_s_m: float | None = None
     roughness_factor: float | None = None
     crest_berm_m: float | None = None
     armoured: bool | None = None

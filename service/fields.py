@@ -88,6 +88,7 @@ _SECTION = (
     Field("width_m", Message("Width"), float, 0.01, 1000, "m", _CAISSON + _ARMOUR),
     Field("allowed_overtopping_l_s_m", Message("Allowed overtopping"), float, 1e-4, 1e5, "l/s/m", _WALL),
     Field("roughness_factor", Message("Roughness factor"), float, 0.1, 1, "", _WALL),
+    Field("damage_overtopping_l_s_m", Message("Overtopping that damages it"), float, 1e-4, 1e4, "l/s/m", _WALL),
     Field("crest_berm_m", Message("Width of the armoured crest berm"), float, 0, 500, "m", _WALL),
     Field("armoured", Message("Faced with rock or armour units"), bool, kinds=_WALL),
     Field("beach", Message("Beach in front"), str, kinds=_WALL),
@@ -165,6 +166,7 @@ _LAST = (
     "open_from_deg",
     "open_to_deg",
     "crest_berm_m",
+    "damage_overtopping_l_s_m",
     "attributes",
 )
 _GROUPED = {field.name: field for _, fields in GROUPS for field in fields}

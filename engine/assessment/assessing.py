@@ -17,6 +17,8 @@ from engine.assessment.results import (
     REPAIR_FLAGS,
     Assessment,
     BestPolicy,
+    ChanceRange,
+    Element,
     Flag,
     LastInspection,
     Mode,
@@ -26,6 +28,7 @@ from engine.assessment.results import (
 from engine.beaches.risk import Nourishment
 from engine.deterioration.scales import FAILED
 from engine.economics import ACTIONS, NEVER, POLICIES, appraise
+from engine.messages import Message
 
 
 @dataclass(slots=True)
@@ -48,6 +51,8 @@ class Figures:
     inspect_by_year: int
 
     annual_probability: float | None
+    collapse: float
+    service: float
     standing_grades: list[float]
     deterioration: float | None
     retreat: float | None
@@ -65,6 +70,8 @@ class Figures:
     upgrade_cost: float | None
     nourishment_cost: float | None
     currency: str
+    elements: list[Element]
+    warnings: list[Message]
 
 
 def assess(cases: Sequence[AssetCase], as_of: date, assumptions: Assumptions | None = None) -> list[Assessment]:
@@ -81,17 +88,15 @@ def assess_group(group: Group, as_of: date) -> Iterator[Assessment]:
 
 
 def _figures(group: Group) -> list[Figures]:
-    batch, state, histories = group.batch, group.condition, group.histories
+    batch, chances, state, histories = group.batch, group.chances, group.conditions.today, group.conditions.histories
     appraisal = appraise(batch)
-    standing = batch.states.copy()
-    standing[:, -1] = 0.0
-    standing[standing.sum(axis=1) <= 0, -2] = 1.0
-    standing /= standing.sum(axis=1, keepdims=True)
     chain = batch.chain
     arrays = {field.name: getattr(appraisal, field.name) for field in fields(appraisal)} | {
-        "annual_probability": appraisal.annual_probability[:, 0],
-        "standing_grades": chain.grade_chances(standing)[:, :-1] if chain else standing[:, :1],
-        "deterioration": (standing * (chain.transition_matrix[:, -1] if chain else np.nan)).sum(axis=1),
+        "annual_probability": chances.either,
+        "collapse": chances.collapse,
+        "service": chances.service,
+        "standing_grades": chances.grades,
+        "deterioration": chances.wear,
         "retreat": group.hazards.retreat[:, 0],
         "grade_chances": state.grade_chances,
         "remaining_life_years": state.remaining_life_years,
@@ -110,6 +115,7 @@ def _figures(group: Group) -> list[Figures]:
         "nourishment_cost": batch.costs.nourishment,
     }
     columns = {name: _plain(array) for name, array in arrays.items()} | {"currency": [group.currency] * len(batch)}
+    columns |= {"elements": group.conditions.elements, "warnings": group.conditions.warnings}
     return [Figures(*row) for row in zip(*(columns[field.name] for field in fields(Figures)), strict=True)]
 
 
@@ -158,6 +164,7 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
         missing=[*evidence.missing, *remarks.cost_gaps(case, needs_sand=sand is not None, priced_as_new=priced_as_new)],
         warnings=[
             *case.warnings,
+            *row.warnings,
             *evidence.weaknesses,
             *(structure.warnings if structure else ()),
             *remarks.date_warnings(case, as_of),
@@ -168,6 +175,15 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
         assumed=structure.assumed if structure else [],
         water_levels=structure.levels if structure else None,
         may_be_low=bool(structure and structure.may_be_low),
+        elements=row.elements,
+        collapse_probability=row.collapse if assessed else None,
+        service_failure_probability=row.service if evidence.modes else None,
+        probability_range=ChanceRange(evidence.probability / 2, evidence.probability)
+        if evidence.modes and evidence.probability
+        else None,
+        confidence="estimate" if evidence.modes or (known and case.kind == "other") else "unknown",
+        measure_first="design_tide_m" if evidence.modes else "crest_level_m",
+        not_computed=[] if evidence.modes or case.kind == "other" else ["overtopping", "breach"],
     )
 
 

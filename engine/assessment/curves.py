@@ -33,7 +33,7 @@ def outlook(case: AssetCase, as_of: date, assumptions: Assumptions | None = None
     batch, years = group.batch, as_of.year + np.arange(case.horizon_years)
     probability = annual_probability(batch.chain, batch.states, batch.hazard)[0] if group.assessable[0] else None
     condition = None
-    if batch.chain and group.condition.known[0]:
+    if batch.chain and group.conditions.today.known[0]:
         chances = batch.chain.grade_chances(batch.chain.forecast(len(years) - 1, batch.states[0]))
         condition = dict(zip((*case.scale.grades, FAILED), np.ascontiguousarray(chances.T), strict=True))
     return Outlook(years.tolist(), probability, condition, assumptions.sea_level_rise_m(years), batch)

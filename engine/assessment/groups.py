@@ -9,15 +9,15 @@ from operator import attrgetter
 import numpy as np
 
 from engine.assessment.cases import AssetCase, Assumptions
+from engine.assessment.conditions import Conditions, conditions_of
 from engine.assessment.hazards import Hazards, yearly_hazards
+from engine.assessment.today import Chances, chances_today
 from engine.assets import KINDS
 from engine.checks import require_between, require_positive
-from engine.deterioration import Condition, Histories, condition
-from engine.deterioration.histories import construction_days
 from engine.economics import AssetBatch, Costs
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, Mask, stretched
-from engine.times import DAYS_PER_YEAR, day_number, day_numbers
+from engine.times import DAYS_PER_YEAR, day_number
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,8 +30,8 @@ class Group:
 
     rows: list[int]
     cases: list[AssetCase]
-    histories: Histories
-    condition: Condition
+    conditions: Conditions
+    chances: Chances
     hazards: Hazards
     batch: AssetBatch
     assessable: Mask
@@ -78,8 +78,8 @@ def _check(cases: Sequence[AssetCase], as_of: date, assumptions: Assumptions) ->
 def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: Assumptions) -> Group:
     today, first = day_number(as_of), cases[0]
     _check(cases, as_of, assumptions)
-    histories = _histories(cases, as_of)
-    state = condition(first.model, histories, today)
+    conditions = conditions_of(cases, as_of)
+    histories, state = conditions.histories, conditions.today
     # A beach's grades are reported, but it does not age: its surveys already show how it changes.
     ages = first.kind != "beach"
     grades = len(first.scale.grades) if ages else 1
@@ -104,24 +104,16 @@ def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: As
         inspection_interval_years=_column(cases, "inspection_interval_years"),
         years_since_inspection=(today - np.fmax(histories.latest_days, histories.start_days)) / DAYS_PER_YEAR,
     )
-    return Group(rows, cases, histories, state, hazards, batch, assessable, assumptions.currency)
-
-
-def _histories(cases: Sequence[AssetCase], as_of: date) -> Histories:
-    """Since construction or the last repair. A grade that is not on the asset's scale is left out."""
-    indexes = {grade: index for index, grade in enumerate(cases[0].scale.grades)}
-    repaired = [_last_day(case.repairs, as_of) if case.repairs else np.nan for case in cases]
-    starts = np.fmax(construction_days(_column(cases, "built_year")), repaired)
-    seen = [inspection for case in cases for inspection in case.inspections]
-    owners = np.repeat(np.arange(len(cases)), [len(case.inspections) for case in cases])
-    days = day_numbers([day for day, _ in seen])
-    grades = np.array([indexes.get(grade, -1) for _, grade in seen], dtype=np.int64)
-    kept = (days <= day_number(as_of)) & (grades >= 0)
-    return Histories.from_records(starts, owners[kept], days[kept], grades[kept])
-
-
-def _last_day(days: Sequence[date], as_of: date) -> float:
-    return max((day_number(day) for day in days if day <= as_of), default=np.nan)
+    return Group(
+        rows,
+        cases,
+        conditions,
+        chances_today(batch.chain, states, hazards),
+        hazards,
+        batch,
+        assessable,
+        assumptions.currency,
+    )
 
 
 def _costs(cases: Sequence[AssetCase], hazards: Hazards, priced: Mask, assumptions: Assumptions) -> Costs:

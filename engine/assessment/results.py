@@ -6,12 +6,15 @@ a frozen `Assessment` takes ten times as long to make.
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Literal
 
 from engine.messages import Message
 from engine.sea.climate import LevelSource
 
 REPAIR_FLAGS = ("failure_probability", "condition", "economic")
-WARNING_FLAGS = ("inspection_overdue", "storm_since_inspection", "fast_deterioration", "thin_data")
+WARNING_FLAGS = ("inspection_overdue", "storm_since_inspection", "fast_deterioration", "thin_data", "inspect_first")
+
+Confidence = Literal["firm", "borderline", "estimate", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,22 @@ class Mode:
 class LastInspection:
     inspected_on: date
     grade: str
+
+
+@dataclass(frozen=True)
+class Element:
+    """One part of an asset, with the grade last given to it."""
+
+    name: str
+    grade: str
+
+
+@dataclass(frozen=True)
+class ChanceRange:
+    """Holds the true chance nine times in ten, as far as the fit to the storms or the surveys goes."""
+
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -110,3 +129,13 @@ class Assessment:
     assumed: list[Message] = field(default_factory=list)
     water_levels: LevelSource | None = None
     may_be_low: bool = False
+
+    collapse_probability: float | None = None
+    service_failure_probability: float | None = None
+    probability_range: ChanceRange | None = None
+    collapse_range: ChanceRange | None = None
+    service_failure_range: ChanceRange | None = None
+    confidence: Confidence = "unknown"
+    measure_first: str | None = None
+    not_computed: list[str] = field(default_factory=list)
+    elements: list[Element] = field(default_factory=list)

@@ -38,6 +38,7 @@ _TABLE = (
     SectionField("front_slope_cot", Message("Seaward slope, run over rise; 0 is a vertical wall"), 0, 100),
     SectionField("width_m", Message("Width of the caisson"), 0.1, 500),
     SectionField("allowed_overtopping_l_s_m", Message("Mean overtopping discharge that is allowed"), 1e-4, 1e4),
+    SectionField("damage_overtopping_l_s_m", Message("Mean overtopping discharge that damages it"), 1e-4, 1e4),
     SectionField("roughness_factor", Message("Roughness factor of the slope; 1 is smooth"), 0.1, 1),
     SectionField("crest_berm_m", Message("Width of the armoured berm at the crest"), 0, 500),
     SectionField("base_level_m", Message("Level of the caisson's base"), *_LEVELS),

@@ -1,8 +1,9 @@
 """The catalogue: what Shoreward knows of each sort of defence before an owner says more. It holds no prices.
 
 Years to grades 2 to 5 are the Environment Agency's (SC060078, medium wear and upkeep), at second hand. Roughness is
-EurOtop's for two layers of rock, and permeability Van der Meer's for an impermeable core. The slopes, and that
-roughness for other armour, are assumptions.
+EurOtop's for two layers of rock, and permeability Van der Meer's for an impermeable core. The discharges that
+damage a wall are Goda's, unconfirmed: an embankment is taken as bare earth, and a smooth revetment as having a paved
+apron. The slopes, and that roughness for other armour, are assumptions.
 """
 
 from collections.abc import Mapping
@@ -11,7 +12,8 @@ from dataclasses import dataclass, field
 from engine.messages import Message
 
 _FITTINGS = "handrail, handrails, railing, railings, fence, sign, signs, lighting, 手すり, 防護柵, 標識, 照明"
-_HARD_WALL = {"grade_years": "15, 40, 55, 70"}
+_DAMAGE = "damage_overtopping_l_s_m"
+_HARD_WALL: dict[str, str | float] = {"grade_years": "15, 40, 55, 70", _DAMAGE: 50.0}
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,11 @@ CATALOGUE = {
     "sheet_pile_wall": Standard(Message("Sheet pile wall"), "seawall"),
     "wall": Standard(Message("Wall of another or an unknown material"), "seawall"),
     "embankment": Standard(
-        Message("Embankment or levee"), "seawall", {"grade_years": "14, 28, 40, 50", "front_slope_cot": 3.0}
+        Message("Embankment or levee"),
+        "seawall",
+        {"grade_years": "14, 28, 40, 50", "front_slope_cot": 3.0, _DAMAGE: 5.0},
     ),
-    "revetment": Standard(Message("Smooth revetment"), "seawall", {"front_slope_cot": 2.0}),
+    "revetment": Standard(Message("Smooth revetment"), "seawall", {"front_slope_cot": 2.0, _DAMAGE: 200.0}),
     "rock_revetment": Standard(
         Message("Rock revetment"),
         "seawall",

@@ -23,6 +23,7 @@ FLAG_LABELS = {
     "economic": Message("Waiting costs more"),
     "inspection_overdue": Message("Inspection overdue"),
     "storm_since_inspection": Message("Storm since inspection"),
+    "inspect_first": Message("Inspect first"),
     "fast_deterioration": Message("Fast deterioration"),
     "thin_data": Message("Thin data"),
 }

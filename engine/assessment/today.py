@@ -1,0 +1,42 @@
+"""Each asset's chances in the coming year, at today's condition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.assessment.hazards import Hazards
+from engine.deterioration.chain import Chain
+from engine.probability.arrays import Array
+
+
+@dataclass(frozen=True, slots=True)
+class Chances:
+    """By asset, given that it stands. `grades` is [asset, grade], and `wear` the chance of failing with no storm."""
+
+    grades: Array
+    wear: Array
+    either: Array
+    collapse: Array
+    service: Array
+
+
+def chances_today(chain: Chain | None, states: Array, hazards: Hazards) -> Chances:
+    """`chain` is None for assets that do not age."""
+    standing = states[:, :-1].copy()
+    standing[standing.sum(axis=1) <= 0, -1] = 1.0
+    standing /= standing.sum(axis=1, keepdims=True)
+    grade = chain.state_grades[:-1] if chain else np.zeros(1, np.int64)
+    wear = chain.transition_matrix[:-1, -1] if chain else np.zeros(1)
+
+    def weighted(by_grade: Array, wear: Array | float) -> Array:
+        storm = by_grade[:, grade]
+        return np.minimum((standing * (storm + (1 - storm) * wear)).sum(axis=1), 1.0)
+
+    structural, service = hazards.present.structural[:, 0], hazards.present.service[:, 0]
+    return Chances(
+        grades=np.add.reduceat(standing, np.flatnonzero(np.diff(grade, prepend=-1)), axis=1),
+        wear=(standing * wear).sum(axis=1),
+        either=weighted(structural + (1 - structural) * service, wear),
+        collapse=weighted(structural, wear),
+        service=weighted(service, 0.0),
+    )

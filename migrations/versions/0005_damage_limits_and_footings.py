@@ -1,0 +1,16 @@
+"""The discharge that damages a wall."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0005"
+down_revision = "0004"
+
+_REGISTER = (("damage_overtopping_l_s_m", 0.0001, 10000),)
+
+
+def upgrade() -> None:
+    for table in ("assets", "areas", "asset_types"):
+        for name, low, high in _REGISTER:
+            op.add_column(table, sa.Column(name, sa.Double()))
+            op.create_check_constraint(op.f(f"{table}_{name}_in_range"), table, f"{name} BETWEEN {low} AND {high}")

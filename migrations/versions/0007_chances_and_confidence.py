@@ -1,0 +1,8 @@
+"""chances_and_confidence."""
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade() -> None:
+    pass
