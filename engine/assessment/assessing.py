@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.assessment import remarks
 from engine.assessment.cases import AssetCase, Assumptions
-from engine.assessment.flags import Evidence, raised_flags
+from engine.assessment.flags import Evidence, raised_flags, with_doubt
 from engine.assessment.groups import Group, grouped
 from engine.assessment.results import (
     REPAIR_FLAGS,
@@ -25,6 +25,7 @@ from engine.assessment.results import (
     Recommendation,
     Sizing,
 )
+from engine.assessment.sureness import stands_against_the_odds, sureness
 from engine.beaches.risk import Nourishment
 from engine.deterioration.scales import FAILED
 from engine.economics import ACTIONS, NEVER, POLICIES, appraise
@@ -50,9 +51,12 @@ class Figures:
     expected_annual_loss: float | None
     inspect_by_year: int
 
-    annual_probability: float | None
-    collapse: float
-    service: float
+    either: list[float]
+    collapse: list[float]
+    service: list[float]
+    as_new: float
+    breach_weights: list[float]
+    breach_when_sound: float
     standing_grades: list[float]
     deterioration: float | None
     retreat: float | None
@@ -92,7 +96,10 @@ def _figures(group: Group) -> list[Figures]:
     appraisal = appraise(batch)
     chain = batch.chain
     arrays = {field.name: getattr(appraisal, field.name) for field in fields(appraisal)} | {
-        "annual_probability": chances.either,
+        "either": chances.either,
+        "as_new": chances.as_new,
+        "breach_weights": chances.grades * group.hazards.breach_chances,
+        "breach_when_sound": np.full(len(batch), group.hazards.breach_chances[0]),
         "collapse": chances.collapse,
         "service": chances.service,
         "standing_grades": chances.grades,
@@ -136,6 +143,12 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
     evidence = _evidence(case, as_of, row)
     flags = raised_flags(evidence)
     known, assessed = row.known, evidence.probability is not None
+    stormed, uninspected = bool(evidence.modes), any(flag.code == "inspect_first" for flag in flags)
+    chance = ChanceRange(*row.either[1:]) if stormed else None
+    sure = sureness(case, chance, has_condition=known, on_age_alone=uninspected)
+    if sure.confidence == "estimate" and sure.measure_first:
+        flags = [with_doubt(flag, sure.measure_first) for flag in flags]
+    served = stormed and not {"overtopping", "retreat"}.intersection(sure.not_computed)
     structure, beach = case.structure, case.beach
     return Assessment(
         asset_id=case.asset_id,
@@ -149,7 +162,9 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
         grade=max(case.scale.grades[::-1], key=evidence.condition.__getitem__) if evidence.condition else None,
         remaining_life_years=row.remaining_life_years if known and case.kind != "beach" else None,
         last_inspection=evidence.inspection,
-        inspect_by_year=_year(as_of, row.inspect_by_year) if known or case.kind != "beach" else None,
+        inspect_by_year=_year(as_of, 0 if uninspected else row.inspect_by_year)
+        if known or case.kind != "beach"
+        else None,
         annual_failure_probability=evidence.probability,
         target_probability=case.target_probability,
         year_over_target=_year(as_of, row.year_over_target) if assessed else None,
@@ -171,19 +186,23 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
             *([remarks.IMPROVED] if row.improved else ()),
             *([remarks.WORSE_THAN_EXPECTED] if row.worse_than_expected else ()),
         ],
-        basis=[*case.basis, *(beach.basis if beach else ())],
+        basis=[
+            *case.basis,
+            *remarks.survival_basis(structure.survival if structure else None),
+            *(beach.basis if beach else ()),
+        ],
         assumed=structure.assumed if structure else [],
         water_levels=structure.levels if structure else None,
         may_be_low=bool(structure and structure.may_be_low),
         elements=row.elements,
-        collapse_probability=row.collapse if assessed else None,
-        service_failure_probability=row.service if evidence.modes else None,
-        probability_range=ChanceRange(evidence.probability / 2, evidence.probability)
-        if evidence.modes and evidence.probability
-        else None,
-        confidence="estimate" if evidence.modes or (known and case.kind == "other") else "unknown",
-        measure_first="design_tide_m" if evidence.modes else "crest_level_m",
-        not_computed=[] if evidence.modes or case.kind == "other" else ["overtopping", "breach"],
+        collapse_probability=row.collapse[0] if assessed else None,
+        service_failure_probability=row.service[0] if served else None,
+        probability_range=chance,
+        collapse_range=ChanceRange(*row.collapse[1:]) if stormed else None,
+        service_failure_range=ChanceRange(*row.service[1:]) if served else None,
+        confidence=sure.confidence,
+        measure_first=sure.measure_first,
+        not_computed=sure.not_computed,
     )
 
 
@@ -199,7 +218,10 @@ def _evidence(case: AssetCase, as_of: date, row: Figures) -> Evidence:
         renewed_on=row.renewed_on,
         pace_probability=row.pace_probability,
         fast=row.fast,
-        probability=row.annual_probability if ages or modes else None,
+        probability=row.either[0] if ages or modes else None,
+        collapse=row.collapse[0],
+        service=row.service[0],
+        as_new=row.as_new,
         deterioration_probability=row.deterioration if ages else None,
         modes=modes,
         action=ACTIONS[row.action],
@@ -207,7 +229,11 @@ def _evidence(case: AssetCase, as_of: date, row: Figures) -> Evidence:
         cost_of_waiting=row.wait_one_year_cost,
         currency=row.currency,
         missing=remarks.risk_gaps(case, as_of, has_condition=known, has_modes=bool(modes)),
-        weaknesses=[*case.thin_data, *(case.beach.warnings if case.beach else ())],
+        weaknesses=[
+            *[remarks.AGAINST_THE_ODDS] * stands_against_the_odds(case),
+            *case.thin_data,
+            *(case.beach.warnings if case.beach else ()),
+        ],
     )
 
 
@@ -216,6 +242,9 @@ def _modes(case: AssetCase, row: Figures) -> dict[str, Mode]:
     for name, mode in case.structure.modes.items() if case.structure else ():
         weighted = math.fsum(map(operator.mul, row.standing_grades, mode.probability[0]))
         modes[name] = Mode(min(weighted, 1.0), mode.as_built[0], mode.method)
+    if damaging := case.structure and case.structure.damaging:
+        weighted = math.fsum(map(operator.mul, row.breach_weights, damaging.probability[0]))
+        modes["breach"] = Mode(min(weighted, 1.0), row.breach_when_sound * damaging.as_built[0], damaging.method)
     if case.beach and row.retreat is not None:
         name = "retreat" if case.kind == "beach" else "undermining"
         modes[name] = Mode(row.retreat, row.retreat, str(case.beach.route))

@@ -89,3 +89,4 @@ class AssetCase:
     warnings: tuple[Message, ...] = ()
     thin_data: tuple[Message, ...] = ()
     missing: tuple[Message, ...] = ()
+    not_computed: tuple[str, ...] = ()

@@ -5,26 +5,35 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.assessment.cases import AssetCase
-from engine.assessment.results import Flag, LastInspection, Mode
+from engine.assessment.results import REPAIR_FLAGS, Flag, LastInspection, Mode
+from engine.chances import chance_text
 from engine.deterioration.scales import FAILED
 from engine.messages import Message
+from engine.structures.fields import FIELDS
 from engine.times import DAYS_PER_YEAR
 
 CAUSES = {
-    "overtopping": Message("overtopping"),
+    "breach": Message("a breach"),
     "undermining": Message("undermining"),
     "sliding": Message("sliding"),
     "overturning": Message("overturning"),
     "bearing": Message("bearing failure"),
     "armour_loss": Message("loss of armour"),
-    "retreat": Message("shoreline retreat"),
     "deterioration": Message("deterioration"),
+}
+_MEASURED = {
+    "design_tide_m": Message("Water levels in storms"),
+    "grade": Message("Its condition"),
+    "shorelines": Message("The shoreline"),
 }
 
 
 @dataclass(slots=True, kw_only=True)
 class Evidence:
-    """What the rules look at. `inspection` is the latest since any repair; `renewed_on`, the day it was last new."""
+    """What the rules look at. `inspection` is the latest since any repair; `renewed_on`, the day it was last new.
+
+    `probability` is that of `collapse` or a failure of `service`, and `as_new` what it would be with no wear.
+    """
 
     case: AssetCase
     as_of: date
@@ -34,6 +43,9 @@ class Evidence:
     pace_probability: float
     fast: bool
     probability: float | None
+    collapse: float
+    service: float
+    as_new: float
     deterioration_probability: float | None
     modes: dict[str, Mode]
     action: str
@@ -49,36 +61,70 @@ class Evidence:
 
 
 def raised_flags(evidence: Evidence) -> list[Flag]:
-    return [Flag(code, reason) for code, rule in RULES.items() if (reason := rule(evidence))]
+    """Work that only an uninspected asset's age calls for is not flagged: it must be inspected first."""
+    reasons = {code: reason for code, rule in RULES.items() if (reason := rule(evidence))}
+    if reasons and not evidence.inspection and evidence.condition and evidence.case.kind != "beach":
+        sound = evidence.as_new <= evidence.case.target_probability
+        if [reasons.pop(code) for code in (REPAIR_FLAGS if sound else ("condition",)) if code in reasons] and sound:
+            reasons["inspect_first"] = _inspect_first(evidence)
+    return [Flag(code, reason) for code, reason in reasons.items()]
+
+
+def with_doubt(flag: Flag, measure_first: str) -> Flag:
+    """For advice that rests on an assumed value. A grade that was seen does not."""
+    if flag.code not in ("failure_probability", "economic"):
+        return flag
+    what = _MEASURED.get(measure_first) or (
+        FIELDS[measure_first].description if measure_first in FIELDS else measure_first
+    )
+    return Flag(
+        flag.code,
+        Message("{reason} This is an estimate. Measure first: {what}.", {"reason": flag.reason, "what": what}),
+    )
+
+
+def _inspect_first(evidence: Evidence) -> Message:
+    years = (evidence.as_of - (evidence.renewed_on or evidence.as_of)).days / DAYS_PER_YEAR
+    return Message(
+        "At {years:.0f} years old it may well need repair, but that rests on its age alone. Inspect it first.",
+        {"years": years},
+    )
 
 
 def _failure_probability(evidence: Evidence) -> Message | None:
     target = evidence.case.target_probability
     if evidence.probability is None or evidence.probability <= target:
         return None
-    parts = {name: mode.annual_probability for name, mode in evidence.modes.items()}
+    values: dict[str, object] = {"target": chance_text(target)}
+    values |= {name: chance_text(getattr(evidence, name)) for name in ("probability", "collapse", "service")}
+    if evidence.case.kind == "beach":
+        return Message(
+            "The chance that the shoreline retreats too far is {service} a year, above the target of {target}.", values
+        )
+    parts = {name: mode.annual_probability for name, mode in evidence.modes.items() if name != "overtopping"}
     parts["deterioration"] = evidence.deterioration_probability or 0.0
     cause = max(parts, key=parts.__getitem__)
-    values = {
-        "percent": 100 * evidence.probability,
-        "target_percent": 100 * target,
-        "cause": CAUSES.get(cause, cause),
-    }
-    as_built, weakest = max(
-        ((mode.as_built_probability, name) for name, mode in evidence.modes.items()), default=(0, "")
-    )
-    if as_built > target and evidence.case.kind != "beach":
-        return Message(
-            "The chance of failure is {percent:.3g}% a year, above the target of {target_percent:.3g}%, mostly from "
-            "{cause}. Repair alone cannot meet the target: even as built, the chance of {weakest} is "
-            "{as_built_percent:.3g}%.",
-            values | {"as_built_percent": 100 * as_built, "weakest": CAUSES.get(weakest, weakest)},
+    values["cause"] = CAUSES.get(cause, cause)
+    if "overtopping" not in evidence.modes:
+        said = Message(
+            "The chance of collapse is {collapse} a year, above the target of {target}, mostly from {cause}.", values
         )
-    return Message(
-        "The chance of failure is {percent:.3g}% a year, above the target of {target_percent:.3g}%, mostly from "
-        "{cause}.",
-        values,
-    )
+    elif evidence.service > target >= evidence.collapse:
+        said = Message(
+            "The chance that more water comes over it than the land behind can take is {service} a year, above the "
+            "target of {target}. The chance that the wall itself is lost is {collapse}.",
+            values,
+        )
+    else:
+        said = Message(
+            "The chance of collapse is {collapse} a year, mostly from {cause}, and that of too much water coming over "
+            "it is {service}. Together that is {probability}, above the target of {target}.",
+            values,
+        )
+    if evidence.as_new <= target:
+        return said
+    values = {"reason": said, "as_new": chance_text(evidence.as_new)}
+    return Message("{reason} Repair alone cannot meet the target: with no wear at all, the chance is {as_new}.", values)
 
 
 def _condition(evidence: Evidence) -> Message | None:
@@ -90,8 +136,8 @@ def _condition(evidence: Evidence) -> Message | None:
         )
     if evidence.condition and (chance := evidence.condition[worst] + evidence.condition[FAILED]) > 0.5:
         return Message(
-            "There is a {chance:.0%} chance that it has by now reached grade {grade}, the worst, or failed.",
-            {"chance": chance, "grade": worst},
+            "There is a {chance} chance that it has by now reached grade {grade}, the worst, or failed.",
+            {"chance": chance_text(chance), "grade": worst},
         )
     return None
 

@@ -95,7 +95,7 @@ def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: As
         hazard=hazards.present,
         upgraded=hazards.upgraded,
         nourished=hazards.nourished,
-        breach_chance=stretched(assumptions.breach_chances, grades) if ages else np.zeros(1),
+        breach_chance=np.zeros(grades),  # a breach is among the structural hazards
         repair_share=stretched(assumptions.repair_shares, grades),
         service_loss_share=assumptions.service_loss_share,
         costs=_costs(cases, hazards, assessable | (first.kind == "other"), assumptions),

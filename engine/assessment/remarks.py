@@ -3,7 +3,9 @@
 from datetime import date
 
 from engine.assessment.cases import AssetCase
+from engine.chances import chance_text
 from engine.messages import Message
+from engine.structures.cases import Survival
 
 _NO_CONDITION = Message("Its condition is unknown: record an inspection, or give built_year.")
 _TAKEN_AS_NEW = Message("With its condition unknown it is taken as new, so the true risk may be higher.")
@@ -13,6 +15,10 @@ _NO_REPLACEMENT = Message("Costs cannot be computed: give replacement_cost. It i
 _NO_BEACH_LOSS = Message("Costs cannot be computed: give failure_loss. It is ranked by risk alone.")
 _NO_LOSS = Message("No failure_loss is given, so a failure is priced at its replacement alone.")
 _NO_LENGTH = Message("The nourishment's volume and cost cannot be computed: give length_m.")
+AGAINST_THE_ODDS = Message(
+    "It stands, yet the model gives it under a 1% chance of having stood so long. Its inputs are probably wrong: check "
+    "its dimensions, ground, exposure and year."
+)
 IMPROVED = Message("A grade improved with no repair on record. The inspection is believed; record any repair.")
 WORSE_THAN_EXPECTED = Message("The latest grade is worse than its age or history would allow. It is believed.")
 
@@ -34,6 +40,28 @@ def risk_gaps(case: AssetCase, as_of: date, *, has_condition: bool, has_modes: b
     elif case.kind not in ("beach", "other") and not has_modes:
         gaps.append(_NO_STORMS)
     return gaps
+
+
+def survival_basis(survival: Survival | None) -> list[Message]:
+    """Nothing is said where standing was all but certain."""
+    if survival is None or survival.chance > 0.99:
+        return []
+    values = {"years": survival.years, "height": survival.largest_hs_m, "chance": chance_text(survival.chance)}
+    if survival.largest_hs_m is None:
+        return [
+            Message(
+                "Credit is given for {years:.0f} years of standing, through storms that were not recorded. The design "
+                "calculation gave it a {chance} chance of that.",
+                values,
+            )
+        ]
+    return [
+        Message(
+            "Credit is given for {years:.0f} years of standing, through recorded waves of up to {height:.1f} m. The "
+            "design calculation gave it a {chance} chance of that.",
+            values,
+        )
+    ]
 
 
 def cost_gaps(case: AssetCase, *, needs_sand: bool, priced_as_new: bool) -> list[Message]:

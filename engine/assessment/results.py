@@ -25,7 +25,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Mode:
-    """One way to fail: its chance in the coming year at today's condition, and at full resistance."""
+    """One way to fail: its chance in the coming year as it stands today, and by the design calculation alone."""
 
     annual_probability: float
     as_built_probability: float
@@ -94,6 +94,10 @@ class Assessment:
     `deterioration_probability` is the part of the annual probability that needs no storm. `life_cycle_cost` is that of
     the best policy. `basis` says what the figures rest on, and `assumed` which blanks took a default.
     `water_levels` says where the storms' levels came from, and `may_be_low` that surges were left out or lost.
+
+    The annual probability is that of a collapse, which loses the asset, or of a failure of service, which leaves it
+    standing. A kind that cannot fail in one of those ways has zero for it. With the `confidence` unknown, the figures
+    leave out what `not_computed` names, and are too low. `measure_first` is a register column, "grade" or "shorelines".
     """
 
     asset_id: str

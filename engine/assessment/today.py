@@ -11,13 +11,18 @@ from engine.probability.arrays import Array
 
 @dataclass(frozen=True, slots=True)
 class Chances:
-    """By asset, given that it stands. `grades` is [asset, grade], and `wear` the chance of failing with no storm."""
+    """By asset, given that it stands. `grades` is [asset, grade], and `wear` the chance of failing with no storm.
+
+    `either`, `collapse` and `service` have three columns: as fitted, and the low and high end of the range.
+    `as_new` is the chance of either if it were not worn at all.
+    """
 
     grades: Array
     wear: Array
     either: Array
     collapse: Array
     service: Array
+    as_new: Array
 
 
 def chances_today(chain: Chain | None, states: Array, hazards: Hazards) -> Chances:
@@ -29,14 +34,17 @@ def chances_today(chain: Chain | None, states: Array, hazards: Hazards) -> Chanc
     wear = chain.transition_matrix[:-1, -1] if chain else np.zeros(1)
 
     def weighted(by_grade: Array, wear: Array | float) -> Array:
-        storm = by_grade[:, grade]
-        return np.minimum((standing * (storm + (1 - storm) * wear)).sum(axis=1), 1.0)
+        storm = by_grade[:, :, grade]
+        found = np.minimum((standing[:, None] * (storm + (1 - storm) * wear)).sum(axis=2), 1.0)
+        return np.column_stack([found[:, 0], found.min(axis=1), found.max(axis=1)])
 
-    structural, service = hazards.present.structural[:, 0], hazards.present.service[:, 0]
+    structural = hazards.first.structural
+    either = structural + (1 - structural) * hazards.first.service
     return Chances(
         grades=np.add.reduceat(standing, np.flatnonzero(np.diff(grade, prepend=-1)), axis=1),
         wear=(standing * wear).sum(axis=1),
-        either=weighted(structural + (1 - structural) * service, wear),
+        either=weighted(either, wear),
         collapse=weighted(structural, wear),
-        service=weighted(service, 0.0),
+        service=weighted(hazards.first_service, 0.0),
+        as_new=either[:, 0, 0],
     )

@@ -10,6 +10,7 @@ from engine.deterioration import Chain, ConditionModel
 from engine.deterioration.scales import DEFAULT_SCALE
 from engine.sea import TideTable, joint_climate
 from engine.structures import StructureAssumptions, StructureCase, assess_structures
+from engine.structures.cases import Stood
 from engine.waves import StormClimate
 
 
@@ -23,11 +24,12 @@ def warm_kernels() -> None:
         mean_level_m=0, neap_high_water_m=0.4, spring_high_water_m=0.8, return_levels=((1, 1.2), (100, 1.6))
     )
     structure = StructureCase(
-        section=Section(kind="caisson", width_m=20.0, design_tide_m=1.2, **levels, **weights),  # type: ignore[arg-type]
+        section=Section(kind="caisson", width_m=18.0, design_tide_m=1.2, **levels, **weights),  # type: ignore[arg-type]
         climate=climate,
         joint=joint_climate(climate, table=tides),
         rises_m=Assumptions().rises_m(day.year, 50),
         resistance=StructureAssumptions().resistance("caisson", len(grades)),
+        stood=Stood((0, 15_000), (0,), Assumptions().breach_chances),
     )
     case = AssetCase(
         asset_id="made up",

@@ -25,23 +25,29 @@ class LoadLevels:
         grid = np.linspace(nodes[0], nodes[-1], round((nodes[-1] - nodes[0]) / step) + 1)
         self.rates = tuple(map(_storms_above, quantiles))
         self.exceedance = -np.expm1(-floats(self.rates))
-        self._every_storm = every_storm
-        self._below = np.clip(np.searchsorted(nodes, grid) - 1, 0, len(nodes) - 2)
-        self._share = (grid - nodes[self._below]) / np.diff(nodes)[self._below]
-        self._weights = normal_density(grid) * (grid[1] - grid[0])
+        self.every_storm = every_storm
+        self.below = np.clip(np.searchsorted(nodes, grid) - 1, 0, len(nodes) - 2)
+        self.share = (grid - nodes[self.below]) / np.diff(nodes)[self.below]
+        self.edge_rates = floats([_storms_above(edge) for edge in np.append(grid[0], (grid[1:] + grid[:-1]) / 2)])
+        self.weights = normal_density(grid) * (grid[1] - grid[0])
         if every_storm:
-            self._weights *= np.exp(list(map(_storms_above, grid)))
-            self._weights[0] /= 2
+            self.weights *= np.exp(list(map(_storms_above, grid)))
+            self.weights[0] /= 2
         else:
-            self._weights[0] += 1 - self._weights.sum()
+            self.weights[0] += 1 - self.weights.sum()
 
-    def integrate(self, beta: Array) -> Array:
+    def integrate(self, beta: Array, weights: Array | None = None) -> Array:
         """The probability of failure, from β given each load along the last axis, by the trapezoidal rule."""
         beta = np.clip(beta, -BETA_LIMIT, BETA_LIMIT)
-        lower, upper = beta.take(self._below, axis=-1), beta.take(self._below + 1, axis=-1)
-        failing = normal_cdf(lower * (self._share - 1) - upper * self._share)
-        total = (failing * self._weights).sum(axis=-1)
-        return -np.expm1(-total) if self._every_storm else np.minimum(total, 1.0)
+        lower, upper = beta.take(self.below, axis=-1), beta.take(self.below + 1, axis=-1)
+        failing = normal_cdf(lower * (self.share - 1) - upper * self.share)
+        total = (failing * (self.weights if weights is None else weights)).sum(axis=-1)
+        return -np.expm1(-total) if self.every_storm else np.minimum(total, 1.0)
+
+    def weights_at(self, edge_rates: Array) -> Array:
+        """The weights in another climate, which passes the loads between the steps so many times a year."""
+        passing = edge_rates if self.every_storm else np.append(1, -np.expm1(-edge_rates[1:]))
+        return np.maximum(-np.diff(passing, append=0), 0)
 
 
 def _storms_above(quantile: float) -> float:

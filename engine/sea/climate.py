@@ -8,6 +8,7 @@ import numpy as np
 from engine.messages import Message
 from engine.probability.arrays import Array
 from engine.waves.climate import DEFAULT_STEEPNESS
+from engine.waves.history import StormHistory
 
 STEEPNESS = (0.002, 0.07)
 """Recorded periods are held to what gives a steepness in this range."""
@@ -77,6 +78,7 @@ class JointClimate:
     Where `source` is "design_tide" the levels in storms are not known: there is one view, whose levels are zero, and
     `waters` is what is known of the tide, if anything. `year` is that whose mean sea level the levels stand on; None is
     the base year of sea-level rise. `basis` says what the levels rest on, and `warnings` why they are weak.
+    `level_years` is the length of the record that set the rare levels, if one did.
     """
 
     points: tuple[Array, ...] = field(default=(), repr=False)
@@ -93,6 +95,8 @@ class JointClimate:
     warnings: tuple[Message, ...] = ()
     contours: tuple[Contour, ...] = field(default=(), repr=False)
     recorded: tuple[RecordedStorm, ...] = field(default=(), repr=False)
+    history: StormHistory = field(default=StormHistory(), repr=False)
+    level_years: float | None = None
 
     @property
     def by_height(self) -> Array:
@@ -103,11 +107,13 @@ class JointClimate:
         """The same climate with every level higher, as on another datum or at another mean sea level."""
         if not by_m or not (waters := self.waters):
             return self
-        shift = np.eye(5)[LEVEL, :, None] * (by_m if self.source != "design_tide" else 0.0)
+        lift_m = by_m if self.source != "design_tide" else 0.0
+        shift = np.eye(5)[LEVEL, :, None] * lift_m
         return replace(
             self,
             points=tuple(points + shift for points in self.points),
             waters=Waters(waters.mean_level_m + by_m, waters.spring_high_water_m + by_m, waters.highest_level_m + by_m),
             contours=tuple(replace(c, level_m=tuple(z + by_m for z in c.level_m)) for c in self.contours),
             recorded=tuple(RecordedStorm(storm.time_s, storm.hs_m, storm.level_m + by_m) for storm in self.recorded),
+            history=replace(self.history, level_m=tuple(z + lift_m for z in self.history.level_m)),
         )

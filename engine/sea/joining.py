@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from engine.messages import InputError, Message
-from engine.probability.arrays import Array, floats
+from engine.probability.arrays import Array, Integers, floats
 from engine.sea import dependence
-from engine.sea.climate import HIGHEST, SHALLOW, VIEWS, JointClimate, RecordedStorm, View, Waters
+from engine.sea.climate import HIGHEST, SHALLOW, STEEPNESS, VIEWS, JointClimate, RecordedStorm, View, Waters
 from engine.sea.courses import Courses, Storms, assumed_courses, day_of_year, peak_hours, recorded_courses
 from engine.sea.gauge import Gauge, split_levels
 from engine.sea.margins import Margin, height_margin
@@ -19,10 +19,11 @@ from engine.sea.still_water import held_to_record, short_record_warnings, surge_
 from engine.sea.tides import Tide
 from engine.sea.worst_hours import meet_tide
 from engine.times import DAY_S, DAYS_PER_YEAR, HOUR_S, YEAR_S
-from engine.waves.climate import StormClimate
+from engine.waves.climate import HEIGHT_BOUNDS_M, StormClimate
+from engine.waves.history import StormHistory, largest, storm_history
 from engine.waves.peaks import observed_years
 from engine.waves.storms import SPARSE_INTERVAL_HOURS
-from engine.waves.transformation import deep_water_length_m
+from engine.waves.transformation import GRAVITY_M_S2, deep_water_length_m
 
 LEAST_YEARS_TOGETHER = 1.8
 DEFAULT_DEPENDENCE = "strong"
@@ -91,6 +92,27 @@ class _Waves:
         hs_m = on_clock(gauge.clock_s, self.time_s, self.hs_m, SPARSE_INTERVAL_HOURS * HOUR_S)
         return hs_m, self.steepness[nearest], self.direction_deg[nearest]
 
+    def history(self, mean_m: float, gauged: tuple[Gauge, Integers] | None, directed: bool) -> StormHistory:
+        """The hours of the highest waves, and these hours of a gauge. A level not recorded is taken as the mean."""
+        time_s = self.time_s[self.peaks[largest(self.hs_m[self.peaks], self.years)]]
+        if not len(time_s):
+            return StormHistory()
+        time_s = np.unique(np.append(time_s, gauged[0].clock_s[gauged[1]]) if gauged else time_s)
+        at = np.interp(time_s, self.time_s, np.arange(len(self.time_s))).round().astype(np.int64)
+        known = ~np.isnan(self.direction_deg[at]) | (not directed)
+        time_s, at = time_s[known], at[known]
+        hs_m = np.maximum(np.interp(time_s, self.time_s, self.hs_m), HEIGHT_BOUNDS_M[0])
+        level_m = np.interp(time_s, gauged[0].clock_s, gauged[0].level_m, np.nan, np.nan) if gauged else np.nan * hs_m
+        steepness = np.nan_to_num(self.steepness[at], nan=self.climate.steepness).clip(*STEEPNESS)
+        return storm_history(
+            self.time_s,
+            time_s,
+            hs_m=hs_m,
+            tp_s=np.sqrt(2 * np.pi * hs_m / (GRAVITY_M_S2 * steepness)),
+            level_m=np.nan_to_num(level_m, nan=mean_m),
+            direction_deg=np.nan_to_num(self.direction_deg[at]),
+        )
+
     def storms(self, surges: Margin | None, correlation: float) -> Storms:
         """Assumed courses, with the seasons, steepness and directions of the recorded peaks if there are enough."""
         if len(self.heights.peaks):
@@ -104,11 +126,14 @@ def _from_gauge(sea: _Waves, gauge: Gauge, table: TideTable, warnings: list[Mess
     hs_m, steepness, direction_deg = sea.on_clock(gauge)
     together = int(np.count_nonzero(~np.isnan(hs_m + gauge.surge_m))) * HOUR_S / YEAR_S
     springs_m = gauge.mean_level_m + gauge.tide.spring_high_water_m
+    worst = _worst_hours(gauge, hs_m)
     found: dict[str, Any] = {
         "waters": Waters(gauge.mean_level_m, springs_m, float(np.nanmax(gauge.level_m))),
         "year": gauge.last_year,
         "years_together": together,
-        "recorded": _recorded(gauge, hs_m),
+        "recorded": _recorded(gauge, hs_m, worst),
+        "level_years": None if table.return_levels else gauge.years_observed,
+        "gauged": (gauge, worst[largest(-np.arange(len(worst), dtype=float), together)]),
     }
     years = {"together": together, "years": gauge.years_observed}
     if outages := storm_outages(gauge, hs_m):
@@ -179,7 +204,9 @@ def _reduced(
     stormy = meetings.hs_m[view] >= sea.heights.at(floats(5.0))
     known = ~np.isnan(meetings.direction_deg[view, stormy])
     directed = bool(np.average(known, weights=meetings.rate[stormy]) >= _DIRECTED_SHARE)
+    mean_m = 0.0 if found["source"] == "design_tide" else found["waters"].mean_level_m
     return JointClimate(
+        history=sea.history(mean_m, found.pop("gauged", None), directed),
         points=tuple(meetings.points(view, sea.climate.steepness, directed) for view in range(len(meetings.hs_m))),
         views=meetings.views,
         directed=directed,
@@ -200,10 +227,15 @@ def _side_views(courses: Courses) -> tuple[View, ...]:
     return tuple(replace(VIEWS[place], facing_deg=(main_deg + turn) % 360.0) for turn, place in _SIDE_VIEWS)
 
 
-def _recorded(gauge: Gauge, hs_m: Array) -> tuple[RecordedStorm, ...]:
+def _worst_hours(gauge: Gauge, hs_m: Array) -> Integers:
+    """Each storm's worst hour for a wall in shallow water, the worst storm first."""
     severity = gauge.level_m + VIEWS[SHALLOW].weight * hs_m
     peaks = peak_hours(severity)
-    worst = np.sort(peaks[np.argsort(-severity[peaks])[:_RECORDED_STORMS]])
+    return peaks[np.argsort(-severity[peaks])]
+
+
+def _recorded(gauge: Gauge, hs_m: Array, hours: Integers) -> tuple[RecordedStorm, ...]:
+    worst = np.sort(hours[:_RECORDED_STORMS])
     columns = gauge.clock_s[worst], hs_m[worst].round(2), gauge.level_m[worst].round(3)
     return tuple(map(RecordedStorm, *(column.tolist() for column in columns)))
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from engine.messages import Message
-from engine.probability import form
+from engine.probability import Reliability, form
 from engine.probability.arrays import Array, Mask
 from engine.probability.fragility import LoadLevels
 from engine.probability.systems import series_beta
 from engine.structures.armour import expected_damage
 from engine.structures.loading import Loading
-from engine.structures.modes import FailureMode
+from engine.structures.modes import FailureMode, LimitStateOf
 from engine.structures.ranges import range_warnings, toe_wave_ranges
 from engine.structures.registry import KINDS, StructureKind
 from engine.structures.seas import Seas
@@ -33,6 +33,7 @@ class Batch:
     sections: Mapping[str, Array]
     seas: Mapping[str, Seas]
     resistance: Mapping[str, Array]
+    sequels: tuple[FailureMode, ...] = ()
 
     @property
     def kind(self) -> StructureKind:
@@ -41,9 +42,8 @@ class Batch:
     def take(self, which: Any) -> "Batch":
         sections = {name: column[which] for name, column in self.sections.items()}
         resistance = {kind: factors[which] for kind, factors in self.resistance.items()}
-        return Batch(
-            self.modes, self.levels, sections, {kind: seas.take(which) for kind, seas in self.seas.items()}, resistance
-        )
+        seas = {kind: seas.take(which) for kind, seas in self.seas.items()}
+        return replace(self, sections=sections, seas=seas, resistance=resistance)
 
     def resized(self, size: Array) -> "Batch":
         return replace(self, sections=self.kind.dimension.resized(self.sections, size.reshape(-1, 1, 1, 1)))
@@ -51,38 +51,48 @@ class Batch:
 
 @dataclass(frozen=True, eq=False)
 class AnnualProbabilities:
-    """Probabilities are by structure, rise and grade; `sampled` is by structure."""
+    """Probabilities are by structure, rise and grade; `sampled` is by structure. The modes include the sequels.
+
+    `solved` and `system_beta` are the fragility behind them. A mode of service has only one grade there.
+    """
 
     modes: dict[str, Array]
     sampled: dict[str, Mask]
     system: Array
     damage_share: Array | None
+    solved: dict[str, Reliability]
+    system_beta: Array
 
 
 def annual_probabilities(batch: Batch, *, with_damage: bool = True) -> AnnualProbabilities:
+    """Without the damage, the sequels are left out too."""
     loadings = {kind: seas.loading(batch.sections) for kind, seas in batch.seas.items()}
+    shape = (*batch.seas[batch.modes[0].kind].rises_m.shape[:2], batch.resistance[batch.modes[0].kind].shape[2])
+
+    def solve(state: LimitStateOf, mode: FailureMode) -> Reliability:
+        resistance = np.ones(1) if mode.service else batch.resistance[mode.kind]
+        return form(state(loadings[mode.kind], resistance), tolerance=_TOLERANCE)
 
     def annual(beta: Array) -> Array:
-        return np.maximum(batch.levels.integrate(beta), LEAST_PROBABILITY)
+        return np.broadcast_to(np.maximum(batch.levels.integrate(beta), LEAST_PROBABILITY), shape)
 
-    solved = {
-        mode.name: form(mode.limit_state(loadings[mode.kind], batch.resistance[mode.kind]), tolerance=_TOLERANCE)
-        for mode in batch.modes
-    }
+    solved = {mode.name: solve(mode.limit_state, mode) for mode in batch.modes + batch.sequels * with_damage}
     modes = {name: annual(reliability.beta) for name, reliability in solved.items()}
-    system = np.maximum.reduce(list(modes.values()))
-    if len(modes) > 1:
-        system = np.clip(annual(series_beta(list(solved.values()), points=_SERIES_POINTS)), system, sum(modes.values()))
+    series = [mode.name for mode in batch.modes]
+    system, system_beta = modes[series[0]], solved[series[0]].beta
+    if len(series) > 1:
+        system_beta = series_beta([solved[name] for name in series], points=_SERIES_POINTS)
+        parts = [modes[name] for name in series]
+        system = np.clip(annual(system_beta), np.maximum.reduce(parts), sum(parts))
 
     damage = None
     for mode in batch.modes:
         if with_damage and mode.lesser_damage:
             shares, stages = zip(*mode.lesser_damage, strict=True)
-            loading, resistance = loadings[mode.kind], batch.resistance[mode.kind]
-            passed = [annual(form(stage(loading, resistance), tolerance=_TOLERANCE).beta) for stage in stages]
+            passed = [annual(solve(stage, mode).beta) for stage in stages]
             damage = expected_damage(shares, [*passed, modes[mode.name]]) + (0.0 if damage is None else damage)
     sampled = {name: np.asarray(reliability.sampled.any(axis=(1, 2, 3))) for name, reliability in solved.items()}
-    return AnnualProbabilities(modes, sampled, system, damage)
+    return AnnualProbabilities(modes, sampled, system, damage, solved, system_beta)
 
 
 def warnings_of(modes: Iterable[FailureMode], loading: Loading, count: int = 1) -> list[list[Message]]:

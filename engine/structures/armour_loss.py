@@ -122,4 +122,6 @@ ROCK_LOSS = FailureMode(
     lesser_damage=_stages(rock_limit_state),
     demand=lambda loading: _rock_use(loading) * np.cbrt(loading["unit_mass_t"]),
     ranges=_rock_ranges,
+    lasting=(),
+    model_errors=("stability", "toe_height"),
 )

@@ -11,6 +11,7 @@ from engine.structures.fields import FIELDS
 BOUNDS = {name: (field.low, field.high) for name, field in FIELDS.items()} | {
     "least_depth_m": (0.05, 5.0),
     "toe_height_sd": (0.0, 0.5),
+    "lasting_error_share": (0.0, 1.0),
     "ground_weight_kn_m3": (1.0, 25.0),
     "concrete_density_t_m3": (FIELDS["density_t_m3"].low, FIELDS["density_t_m3"].high),
     "rock_density_t_m3": (FIELDS["density_t_m3"].low, FIELDS["density_t_m3"].high),
@@ -27,6 +28,7 @@ class StructureAssumptions:
     bed_slope: float = 0.02
     least_depth_m: float = 0.3
     toe_height_sd: float = 0.1
+    lasting_error_share: float = 0.5
 
     allowed_overtopping_l_s_m: float = 10.0
     roughness_factor: float = 1.0

@@ -7,9 +7,24 @@ from engine.messages import Message
 from engine.sea.climate import JointClimate, LevelSource
 from engine.structures.assumptions import StructureAssumptions
 from engine.waves.climate import StormClimate
+from engine.waves.history import StormHistory
 
 Grid = list[list[float]]
 """One value for each sea-level rise (outer) and grade (inner, best to worst)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stood:
+    """The time through which a structure is known to have stood. It had `grades[i]` from `days[i]` to the next day.
+
+    `rise_m` is the mean rise of the sea over that time, if known. `breach_chances` is by grade: the chance that a
+    damaging discharge would have destroyed a wall.
+    """
+
+    days: tuple[float, ...]
+    grades: tuple[int, ...]
+    breach_chances: tuple[float, ...]
+    rise_m: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -18,6 +33,9 @@ class StructureCase:
 
     `joint` adds the levels and directions of `climate`'s storms. Its levels are on the section's datum, at no rise.
     `bed_lowerings_m` is empty, or says for each rise how far the bed at the toe has by then fallen.
+
+    With `stood`, the modes of collapse get credit for the storms survived: those of the joint climate's history, or of
+    `history` where no joint climate is used. `inherited` names the fields that were not given for this very structure.
     """
 
     section: Section
@@ -28,6 +46,9 @@ class StructureCase:
     resistance: tuple[float, ...] = (1.0,)
     target_probability: float = 0.02
     assumptions: StructureAssumptions = field(default_factory=StructureAssumptions)
+    stood: Stood | None = None
+    history: StormHistory | None = None
+    inherited: tuple[str, ...] = ()
 
     def resistance_of(self, kind: str) -> tuple[float, ...]:
         """The factors for the modes of this kind. The armour on a wall weakens as a mound's does."""
@@ -37,16 +58,18 @@ class StructureCase:
 
 @dataclass(frozen=True, slots=True)
 class ModeRisk:
-    """One mode's annual probability by rise and grade, and by rise at full resistance.
+    """One mode's annual probability by rise and grade; and by rise at full resistance, with no credit for survival.
 
     `service` marks a failure of service, which leaves the structure standing. `method` is "form", or
-    "importance_sampling" where FORM did not converge at one sea state or more.
+    "importance_sampling" where FORM did not converge at one sea state or more. `bounds` has the two ends of the 90%
+    range at the first rise, each by grade.
     """
 
     probability: Grid
     as_built: list[float]
     service: bool
     method: str
+    bounds: Grid | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +88,17 @@ class Upgrade:
     as_built: list[float]
     damage_share: Grid | None
     also: tuple[str, float, float] | None = None
+    damaging: ModeRisk | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Survival:
+    """What a structure has stood through, and the model's `chance` that it would."""
+
+    years: float
+    unrecorded_years: float
+    largest_hs_m: float | None
+    chance: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -75,6 +109,10 @@ class StructureRisk:
     `damage_share` is the expected yearly storm damage short of failure, as a share of the replacement cost.
     `levels` says where the water levels came from, and `directed` whether the storms' directions were used.
     `may_be_low` marks figures that leave surges out, or rest on a gauge that missed them.
+
+    `bounds` is the system's range, as a mode's is. `damaging` is the chance that a wall passes the discharge which may
+    breach it, and is no part of the system. `not_computed` names the modes that are missing. The figures are
+    `estimated` if they rest on assumed dimensions, ground or tide. `measure_first` is the field that matters most.
     """
 
     modes: dict[str, ModeRisk] = field(default_factory=dict)
@@ -88,3 +126,9 @@ class StructureRisk:
     levels: LevelSource | None = None
     directed: bool = False
     may_be_low: bool = False
+    bounds: Grid | None = None
+    damaging: ModeRisk | None = None
+    survival: Survival | None = None
+    not_computed: tuple[str, ...] = ()
+    estimated: bool = False
+    measure_first: str | None = None

@@ -140,13 +140,16 @@ def scattered_l_s_m(defence: Defence, deviations: ArrayLike, calibration: Calibr
     return np.exp(found.top + beta * level**2 / norm - sure - fall) * unit_l_s_m(defence)
 
 
-def discharge_limit_state(defence: Defence, allowed_l_s_m: ArrayLike, height_sd: ArrayLike = 0.0) -> LimitState:
+def discharge_limit_state(
+    defence: Defence, allowed_l_s_m: ArrayLike, height_sd: ArrayLike = 0.0, found: Estimate | None = None
+) -> LimitState:
     """The discharge passes the allowed. The variables are lognormal factors with a median of 1.
 
     `coefficient` scales the discharge and `decay` its fall. If any `height_sd` is not zero, `toe_height` scales Hm0
-    with that log deviation; the formula and its influence factors stay those of the median height.
+    with that log deviation; the formula and its influence factors stay those of the median height. `found` is the
+    defence's estimate, if it is at hand.
     """
-    found = estimate(defence, CLASH)
+    found = found or estimate(defence, CLASH)
     room = np.log(floats(allowed_l_s_m) / unit_l_s_m(defence)) - found.top
     level, spread, sure = found.errors(room + found.fall > 0)
     variables = {"coefficient": _factor(level), "decay": _factor(spread)}

@@ -70,7 +70,7 @@ def explain_structure(case: StructureCase) -> StructureExplanation | None:
 
     modes = {}
     for mode in prepared.modes:
-        states, arrives = seas[mode.kind]
+        states, arrives, _ = seas[mode.kind]
         design = states.states([_RETURN_PERIODS_YEARS.index(DESIGN_YEARS)]).loading(sections)
         curve = replace(design, offshore_hs_m=heights_m * np.sqrt(arrives), tp_s=periods_s)
         modes[mode.name] = _explained(mode, curve, design, case.resistance_of(mode.kind))

@@ -51,7 +51,7 @@ def failing_storms(case: StructureCase, grade: int = 0) -> FailingStorms | None:
     case = replace(case, rises_m=case.rises_m[:1], bed_lowerings_m=case.bed_lowerings_m[:1])
     still, axes = still_water([case], columns_of([prepared], 4)), axes_of(joint, True)
     exposure = exposure_of([prepared], still.sections, axes)
-    view = joint_seas(prepared.modes[0], still, exposure, axes, floats([1.0]))[1].item()
+    view = joint_seas(prepared.modes[0], still, exposure, axes, floats([1.0])).views.item()
     rate, hs_m, tp_s, level_m, direction_deg = joint.points[view]
 
     def beta(*storms: Array) -> Array:
@@ -84,7 +84,11 @@ def _least_beta(
     sector = sector_of(direction_deg, exposure.facing_deg)
     site = {"design_tide_m": level_m, "wave_angle_deg": exposure.angle_deg[0, sector]}
     loading = Loading({**still.sections, **site}, hs_m * exposure.factor[0, sector], tp_s, still.rise_m)
-    states = (mode.limit_state(loading, floats(case.resistance_of(mode.kind)[grade])) for mode in prepared.modes)
+    states = (
+        mode.limit_state(loading, floats(case.resistance_of(mode.kind)[grade]))
+        for mode in prepared.modes
+        if not mode.sequel_of
+    )
     return reduce(np.minimum, (form(state, tolerance=0.02).beta for state in states))
 
 

@@ -5,7 +5,8 @@ out on a small table, which need only rank the storms rightly: the sea states ar
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -34,6 +35,7 @@ class Axes:
 
     `period_s` and `level_m` are those of a usual storm, and `stormy` has rows of such storms' share of the energy and
     their direction. `points` are each view's, with coordinates for values; `severe` are the few that tell views apart.
+    `recorded` are the hours of the climate's history, as points.
     """
 
     with_levels: bool
@@ -45,6 +47,7 @@ class Axes:
     views: tuple[View, ...]
     points: tuple[Array, ...] = ()
     severe: tuple[Array, ...] = ()
+    recorded: Array = field(default_factory=lambda: np.empty((5, 0)))
 
     @property
     def _level_span(self) -> float:
@@ -117,7 +120,11 @@ def _axes(climate: JointClimate, with_levels: bool) -> Axes:
         felt_m = view.felt_m(values[HEIGHT], values[HEIGHT] / deep_water_length_m(values[PERIOD]), values[DIRECTION])
         rarity = rates_above(values[LEVEL] + felt_m, values[RATE])
         severe.append(places[:, (rarity < 5 * _VIEW_RATE) & (values[RATE] > _VIEW_RATE / 1000)].copy())
-    return replace(axes, points=tuple(points), severe=tuple(severe))
+    past = climate.history
+    hours = axes.coordinates(floats(past.hs_m), floats(past.tp_s), floats(past.level_m) * with_levels)
+    return replace(
+        axes, points=tuple(points), severe=tuple(severe), recorded=np.vstack([past.day, *hours, past.direction_deg])
+    )
 
 
 def exposure_of(structures: Sequence[Prepared], sections: Mapping[str, Array], axes: Axes) -> Exposure:
@@ -137,15 +144,24 @@ def exposure_of(structures: Sequence[Prepared], sections: Mapping[str, Array], a
     return Exposure(facing, factor, angle)
 
 
-def joint_seas(
-    mode: FailureMode, still: Loading, exposure: Exposure, axes: Axes, rates: Array
-) -> tuple[Array, Integers]:
-    """Sheltered height, period, level without the rise, and angle, each by structure, rise and descending rate.
+class Ranked(NamedTuple):
+    """`states` has the sheltered height, period, level without the rise, and angle, by structure, rise and rate.
+
+    `views` is each structure's. `recorded` is where each hour of the history lies among its rates.
+    """
+
+    states: Array
+    views: Integers
+    recorded: Array
+
+
+def joint_seas(mode: FailureMode, still: Loading, exposure: Exposure, axes: Axes, rates: Array) -> Ranked:
+    """For descending rates.
 
     `still` has the sections and rises; its waves are not used. No one hour of a storm can be worse than its worst, so
-    each structure takes the view in which its storms are worst. The places of those views are returned too.
+    each structure takes the view in which its storms are worst.
     """
-    from engine.structures.ranking import mean_demands, places_at_rates
+    from engine.structures.ranking import mean_demands, places_among, places_at_rates
 
     least = exposure.angle_deg.min(axis=1)
     span = exposure.angle_deg.max(axis=1) - least
@@ -165,7 +181,9 @@ def joint_seas(
         places[rows] = places_at_rates(table, rows, axes.points[index], *turned, rates)
     hs_m, tp_s, level_m = axes.values(places[..., 0], places[..., 1], places[..., 2])
     level_m = level_m if axes.with_levels else level_m + still["design_tide_m"][..., 0]
-    return floats([hs_m, tp_s, level_m, least[:, None, None] + span[:, None, None] * places[..., 3]]), views
+    recorded = places_among(table, np.arange(len(table)), axes.recorded, *turned, places[:, 0].copy())
+    states = floats([hs_m, tp_s, level_m, least[:, None, None] + span[:, None, None] * places[..., 3]])
+    return Ranked(states, views, recorded)
 
 
 def _demands(mode: FailureMode, still: Loading, axes: Axes, least: Array, span: Array) -> Array:

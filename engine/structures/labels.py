@@ -4,6 +4,7 @@ from engine.messages import Message
 
 LABELS = {
     "overtopping": Message("Overtopping"),
+    "breach": Message("Breach"),
     "sliding": Message("Sliding"),
     "overturning": Message("Overturning"),
     "bearing": Message("Bearing"),

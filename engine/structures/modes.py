@@ -29,6 +29,10 @@ class FailureMode:
     give a random variable the same name share it, and so are correlated. `lesser_damage` lists the stages before
     failure, mildest first, each with its cost as a share of replacement. Where two formulas answer for one mode,
     `applies` chooses between them. `decisive` names the optional fields whose defaults are too rough to spend money on.
+
+    Of the random variables, the `lasting` ones are the same in every storm, and so is a part of the `model_errors`.
+    A mode of `service` leaves the structure standing, and does not depend on its grade. One that is the `sequel_of`
+    another only says how often a load is great enough to start it, and stays out of the series system.
     """
 
     name: str
@@ -43,6 +47,18 @@ class FailureMode:
     applies: Callable[[Section], bool] = lambda section: True
     decisive: tuple[str, ...] = ()
     service: bool = False
+    lasting: tuple[str, ...] = (
+        "friction",
+        "reinforced",
+        "plain",
+        "fill",
+        "cohesion",
+        "tan_phi",
+        "ground_weight",
+        "stability",
+    )
+    model_errors: tuple[str, ...] = ("wave_force", "toe_height", "coefficient", "decay")
+    sequel_of: str | None = None
 
     def default(self, name: str, section: Section, assumptions: StructureAssumptions) -> float | None:
         rule = self.defaults.get(name)

@@ -1,16 +1,30 @@
-"""More water passes a seawall than is allowed: a failure of service. Hm0 at the toe is taken as Goda's H1/3."""
+"""More water passes a seawall than is allowed, or than it can itself stand. Hm0 at the toe is taken as Goda's H1/3."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from engine.messages import Message
 from engine.probability import LimitState
 from engine.probability.arrays import Array
-from engine.structures.eurotop import STEEPEST_SLOPE_COT, Defence, discharge_limit_state, needed_freeboard_m
+from engine.structures.eurotop import (
+    CLASH,
+    STEEPEST_SLOPE_COT,
+    Defence,
+    Estimate,
+    discharge_limit_state,
+    estimate,
+    needed_freeboard_m,
+)
 from engine.structures.loading import Loading
 from engine.structures.modes import SITE_OPTIONAL, SITE_REQUIRED, FailureMode
 from engine.structures.ranges import Range
 from engine.waves.climate import TP_PER_TM10
 from engine.waves.transformation import surf_similarity
+
+DAMAGING_L_S_M = 50.0
+"""Goda's figure for a concrete wall (unconfirmed). A wall is taken to stand at least what it is allowed to pass."""
 
 
 def defence_of(loading: Loading) -> Defence:
@@ -27,8 +41,21 @@ def defence_of(loading: Loading) -> Defence:
 
 
 def limit_state(loading: Loading, resistance: Array) -> LimitState:
-    allowed = resistance * loading["allowed_overtopping_l_s_m"]
-    return discharge_limit_state(defence_of(loading), allowed, loading["toe_height_sd"])
+    """A worse grade lets no more water over."""
+    return _passing(loading, loading["allowed_overtopping_l_s_m"] * np.ones_like(resistance))
+
+
+def damage_limit_state(loading: Loading, resistance: Array) -> LimitState:
+    return _passing(loading, resistance * loading["damage_overtopping_l_s_m"])
+
+
+def _passing(loading: Loading, limit_l_s_m: Array) -> LimitState:
+    defence = loading.shared(defence_of)
+    return discharge_limit_state(defence, limit_l_s_m, loading["toe_height_sd"], loading.shared(_estimate))
+
+
+def _estimate(loading: Loading) -> Estimate:
+    return estimate(loading.shared(defence_of), CLASH)
 
 
 def needed_crest_m(loading: Loading) -> Array:
@@ -65,4 +92,19 @@ OVERTOPPING = FailureMode(
     demand=needed_crest_m,
     ranges=lambda loading: defence_ranges(defence_of(loading)),
     service=True,
+)
+
+BREACH = replace(
+    OVERTOPPING,
+    name="breach",
+    optional=(*OVERTOPPING.optional, "damage_overtopping_l_s_m"),
+    defaults={
+        **OVERTOPPING.defaults,
+        "damage_overtopping_l_s_m": lambda section, assumptions: max(
+            DAMAGING_L_S_M, section.allowed_overtopping_l_s_m or assumptions.allowed_overtopping_l_s_m
+        ),
+    },
+    limit_state=damage_limit_state,
+    service=False,
+    sequel_of=OVERTOPPING.name,
 )

@@ -27,7 +27,8 @@ class Prepared:
     """`values` holds every number that `modes` use; `defaults` those of them that the section left blank.
 
     With `joint_levels`, the design tide in `values` is only spring high water. `aspect` is None unless directions are
-    used, and then gives the angle of the waves too, unless that was typed.
+    used, and then gives the angle of the waves too, unless that was typed. `wanted` are the fields for lack of
+    which a mode is missing.
     """
 
     modes: tuple[FailureMode, ...] = ()
@@ -38,6 +39,8 @@ class Prepared:
     joint_levels: bool = False
     aspect: Aspect | None = None
     typed_angle: bool = False
+    surges_known: bool = False
+    wanted: list[str] = field(default_factory=list)
 
     @property
     def assumed(self) -> list[Message]:
@@ -72,6 +75,7 @@ def prepare_section(section: Section, assumptions: StructureAssumptions) -> Prep
             prepared.values |= {name: value for name, value in new.items() if not isinstance(value, str)}
             prepared.defaults |= {name: new[name] for name in defaults}
     prepared.missing = [_why_not(labels, reason) for reason, labels in blocked.items()]
+    prepared.wanted = [name for why in blocked for name in (why if isinstance(why, tuple) else [why.field or ""])]
     return prepared
 
 
@@ -84,6 +88,7 @@ def prepare_case(case: StructureCase) -> Prepared:
         section = replace(section, design_tide_m=levels.tide_m)
     prepared = prepare_section(section, case.assumptions)
     prepared.joint_levels = levels.joint
+    prepared.surges_known = bool(levels.joint and case.joint and not case.joint.may_be_low)
     if levels.doubt:
         (prepared.warnings if prepared.modes else prepared.missing).append(levels.doubt)
     if not levels.joint and case.section.design_tide_m is None and levels.tide_m is not None:
@@ -103,7 +108,8 @@ def prepare_case(case: StructureCase) -> Prepared:
         missing.append(Message("No failure mode is known for the kind {kind}.", {"kind": case.section.kind}))
     if case.climate is None:
         missing.append(Message("No storm climate: a wave_station with a record or known return values is needed."))
-    return Prepared(missing=prepared.missing + missing) if missing else prepared
+        prepared.wanted.append("wave_station")
+    return Prepared(missing=prepared.missing + missing, wanted=prepared.wanted) if missing else prepared
 
 
 def _turn_to_the_sea(prepared: Prepared, section: Section, directed: bool) -> None:

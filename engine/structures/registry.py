@@ -9,13 +9,14 @@ from engine.structures.assumptions import StructureAssumptions
 from engine.structures.bearing import BEARING
 from engine.structures.fields import WEIGHTS
 from engine.structures.modes import FailureMode
-from engine.structures.overtopping import OVERTOPPING
+from engine.structures.overtopping import BREACH, OVERTOPPING
 from engine.structures.overturning import OVERTURNING
 from engine.structures.sizing import Dimension
 from engine.structures.sliding import SLIDING
 
 MODES = (
     OVERTOPPING,
+    BREACH,
     SLIDING,
     OVERTURNING,
     BEARING,

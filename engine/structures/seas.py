@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.probability.arrays import Array, floats
 from engine.sea.climate import JointClimate
 from engine.structures.cases import StructureCase
+from engine.structures.experience import Places, places_by_height
 from engine.structures.joint_seas import axes_of, exposure_of, joint_seas
 from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
@@ -54,14 +55,22 @@ class Seas:
         return Seas(change(self.offshore_hs_m), change(self.tp_s), change(self.rises_m), site)
 
 
+class Met(NamedTuple):
+    """`arrives` is the share of storms' energy that reaches each structure, and `recorded` places its past storms."""
+
+    seas: Seas
+    arrives: Array
+    recorded: Places
+
+
 def seas_of(
     mode: FailureMode,
     cases: Sequence[StructureCase],
     structures: Sequence[Prepared],
     sections: Mapping[str, Array],
     rates: tuple[float, ...],
-) -> tuple[Seas, Array]:
-    """The sea states whose demand in this mode is passed at each rate; and the share of storms' energy that arrives.
+) -> Met:
+    """The sea states whose demand in this mode is passed at each rate.
 
     With a design tide and no direction, only the height differs between storms, and the wave fit itself gives them.
     """
@@ -69,27 +78,31 @@ def seas_of(
     states = np.empty((4, *still.rise_m.shape[:2], len(rates)))
     arrives, order = np.ones(len(cases)), np.argsort(rates)[::-1]
     groups: dict[tuple[JointClimate, bool, bool], list[int]] = defaultdict(list)
+    plain = []
     for row, (case, structure) in enumerate(zip(cases, structures, strict=True)):
         if case.joint and (structure.joint_levels or structure.aspect):
             shift_m = max(case.rises_m) - min(case.rises_m) + max(map(abs, case.bed_lowerings_m), default=0)
             groups[case.joint, structure.joint_levels, shift_m <= _SAME_RANKING_M].append(row)
         else:
+            plain.append(row)
             states[:2, row] = _storms_at(case.climate, rates)[:, None]
             states[2, row], states[3, row] = (
                 structure.values["design_tide_m"],
                 structure.values.get("wave_angle_deg", 0),
             )
+    recorded = places_by_height(cases, plain, states[0, :, 0][:, order])
     for (joint, with_levels, once), rows in groups.items():
         rises = slice(1 if once else None)
         some = {name: column[rows, rises] for name, column in still.sections.items()}
         axes = axes_of(joint, with_levels)
         exposure = exposure_of([structures[row] for row in rows], {name: c[:, :1] for name, c in some.items()}, axes)
         part = Loading(some, still.offshore_hs_m, still.tp_s, still.rise_m[rows, rises])
-        found = joint_seas(mode, part, exposure, axes, floats(rates)[order])[0]
-        states[:, rows], arrives[rows] = found[..., np.argsort(order)], exposure.energy_share(axes)
+        found = joint_seas(mode, part, exposure, axes, floats(rates)[order])
+        states[:, rows], arrives[rows] = found.states[..., np.argsort(order)], exposure.energy_share(axes)
+        recorded.append((rows, joint.history, found.recorded))
     hs_m, tp_s, level_m, angle_deg = states[:, :, :, None]
     site = {"design_tide_m": level_m, "wave_angle_deg": angle_deg, "bed_level_m": still["bed_level_m"]}
-    return Seas(hs_m, tp_s, still.rise_m, site), arrives
+    return Met(Seas(hs_m, tp_s, still.rise_m, site), arrives, recorded)
 
 
 def still_water(cases: Sequence[StructureCase], sections: Mapping[str, Array]) -> Loading:

@@ -29,11 +29,12 @@ def upgrades(batch: Batch, annual: AnnualProbabilities, rows: Integers, targets:
 
 def _sized_by_part(batch: Batch, modes: dict[str, Array], targets: Array) -> list[Sized | None]:
     """For a wall and its armour. Each part may have half the target, or all that the other leaves of it."""
-    worst = {name: table[..., 0].max(axis=1) for name, table in modes.items()}
+    worst = {mode.name: modes[mode.name][..., 0].max(axis=1) for mode in batch.modes}
+    whole = batch
     needed: list[dict[str, float]] = [{} for _ in targets]
     reached = np.ones(len(targets), bool)
     for mode in batch.modes:
-        part = replace(batch, modes=(mode,))
+        part = replace(batch, modes=(mode,), sequels=())
         share = np.maximum(targets - (sum(worst.values()) - worst[mode.name]), targets / 2)
         short, name = np.flatnonzero(worst[mode.name] > share), part.kind.dimension.name
         sizes = batch.sections[name].ravel().copy()
@@ -43,7 +44,7 @@ def _sized_by_part(batch: Batch, modes: dict[str, Array], targets: Array) -> lis
                 sizes[row] = found.needed[name]
             else:
                 reached[row] = False
-        batch = replace(part.resized(sizes), modes=batch.modes)
+        batch = replace(part.resized(sizes), modes=whole.modes, sequels=whole.sequels)
     upgraded = annual_probabilities(batch)
     return [Sized(sizes, upgraded, row) if reached[row] else None for row, sizes in enumerate(needed)]
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array
-from engine.times import DAYS_PER_YEAR, HOUR_S, YEAR_S
+from engine.times import DAY_S, DAYS_PER_YEAR, HOUR_S, YEAR_S
 from engine.waves.days import Days, dates, years_observed
 from engine.waves.extremes import FEWEST_VALUES, Extremes, Fit
+from engine.waves.history import StormHistory, largest, storm_history
 from engine.waves.peaks import SEPARATION_HOURS, STORMS_PER_YEAR, storm_peaks, storm_threshold_m
 from engine.waves.transformation import deep_water_length_m
 
@@ -55,6 +56,12 @@ class StormRecord:
         if len(storms) < FEWEST_VALUES:
             raise InputError(too_few_peaks(len(storms), threshold_m, float(heights.max())))
         return Extremes(storms, years, threshold_m)
+
+    def history(self, last_day: int) -> StormHistory:
+        """Up to and including this day."""
+        days, peaks = (rows[rows["peak_time_s"] // DAY_S <= last_day] for rows in (self.days, self.peaks))
+        storms = peaks[largest(peaks["peak_hs_m"], years_observed(days))]
+        return storm_history(days["peak_time_s"], storms["peak_time_s"], hs_m=storms["peak_hs_m"])
 
     def annual_maxima(self) -> Extremes:
         """The largest height of each calendar year that was observed for 80% of the time."""

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import fields
 from datetime import date, timedelta
 from functools import cache
 from operator import itemgetter
@@ -14,12 +14,14 @@ from pydantic import TypeAdapter
 from sqlalchemy.orm import Session
 
 from engine.assessment import Assumptions
+from engine.assessment.standing import stood_through
 from engine.assessment.toe import rises_and_lowerings_m
 from engine.assets import Section, Shore
 from engine.beaches import BeachAssumptions, BeachRisk, WaveDays, assess_beach
 from engine.messages import Message
 from engine.sea import JointClimate
 from engine.structures import StructureAssumptions, StructureCase, StructureRisk, assess_structures
+from engine.structures.cases import Stood
 from engine.waves import StormClimate
 from service.assessments.isolation import each_apart
 from service.assessments.records import Record, load_records, named
@@ -36,6 +38,7 @@ _Risk = TypeVar("_Risk", StructureRisk, BeachRisk)
 _SECTION = [field.name for field in fields(Section)]
 _section_values = itemgetter(*_SECTION)
 _beach_values = itemgetter("wave_station", *(field.name for field in fields(Shore)))
+_inherited = itemgetter("from_area", "from_type", "from_catalogue")
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {StructureRisk: TypeAdapter(StructureRisk), BeachRisk: TypeAdapter(BeachRisk)}
 _READ = "SELECT asset_id, digest, hazard FROM cached_hazards WHERE asset_id = ANY (%b::text[])"
 _SAVE = """
@@ -45,13 +48,18 @@ _SAVE = """
 
 
 class _Terms(TypedDict):
-    """All of a `StructureCase` but its section, its joint climate and the assumptions."""
+    """All of a `StructureCase` but its section and past, its joint climate and the assumptions."""
 
     climate: StormClimate | None
     rises_m: tuple[float, ...]
     bed_lowerings_m: tuple[float, ...]
     resistance: tuple[float, ...]
     target_probability: float
+
+
+def _past(record: Record) -> tuple[Any, ...]:
+    renewed = max(repair[0] for repair in record["repairs"]) if record["repairs"] else None
+    return record["grade_scale"], record["built_year"], sorted(record["inspections"]), renewed
 
 
 class HazardStore:
@@ -61,16 +69,14 @@ class HazardStore:
         self.session, self.as_of, self.settings = session, as_of, settings
         self.structure_assumptions = settings.assumptions(StructureAssumptions)
         self.beach_assumptions = settings.assumptions(BeachAssumptions)
-        # The length of a record changes no probability, so it is kept out of the digests.
-        self.climates = {
-            name: replace(station.climate, years_observed=None) for name, station in stations.items() if station.climate
-        }
+        self.climates = {name: station.climate for name, station in stations.items() if station.climate}
         self.computed, self.database_s = 0, 0.0
         self.stations, self._pair = stations, cache(self._load_pair)
         self._assumptions = assumptions = settings.assumptions(Assumptions)
         self._rises_m = cache(lambda horizon_years: assumptions.rises_m(as_of.year, horizon_years))
         self._resistance = cache(self.structure_assumptions.resistance)
-        self._grades = {name: len(scale.grades) for name, scale in settings.scales.items()}
+        self._scales = {name: scale.grades for name, scale in settings.scales.items()}
+        self._past_m = assumptions.sea_level_rise_m(range(1900, as_of.year, 10)).tolist()
         self._waves = cache(self._load_waves)
         self._wave_digest = cache(self._digest_waves)
         self._beaches: dict[str, BeachRisk] = {}
@@ -79,8 +85,15 @@ class HazardStore:
     def structure_case(self, record: Record) -> StructureCase:
         section, pair = Section(**dict(zip(_SECTION, _section_values(record), strict=True))), self.pair(record)
         joint = pair.climate if pair else None
+        station = self.stations.get(record["wave_station"] or "")
         return StructureCase(
-            section=section, joint=joint, assumptions=self.structure_assumptions, **self._terms(record)
+            section=section,
+            joint=joint,
+            assumptions=self.structure_assumptions,
+            stood=self._stood(record),
+            history=station.history if station else None,
+            inherited=tuple(" ".join(_inherited(record)).split()),
+            **self._terms(record),
         )
 
     def pair(self, record: Record) -> Pair | None:
@@ -93,15 +106,23 @@ class HazardStore:
     def structures(self, records: Sequence[Record]) -> dict[str, StructureRisk]:
         """Ask for the beaches in front of these first, as that is quicker for all of them at once."""
         by_id = {record["asset_id"]: record for record in records}
-        common = digest(b"", engine_fingerprint(), self.structure_assumptions)
+        common = digest(
+            b"",
+            engine_fingerprint(),
+            self.structure_assumptions,
+            self._assumptions.breach_chances,
+            self._past_m,
+            self._scales,
+        )
 
         @cache
-        def shared(*terms: Any) -> bytes:
-            return digest(common, terms)
+        def shared(station: str, *terms: Any) -> bytes:
+            return digest(common, self.stations[station].wave_record if station in self.stations else None, terms)
 
         def digest_of(record: Record) -> bytes:
             pair = self.pair(record)
-            return digest(shared(pair and pair.key, *self._terms(record).values()), _section_values(record))
+            alike = shared(record["wave_station"], pair and pair.key, *self._terms(record).values())
+            return digest(alike, _section_values(record), _inherited(record), _past(record))
 
         digests = {key: digest_of(record) for key, record in by_id.items()}
 
@@ -139,7 +160,7 @@ class HazardStore:
 
     def _terms(self, record: Record) -> _Terms:
         settings = self.settings
-        grades = self._grades.get(record["grade_scale"] or "") or self._grades[settings.grade_scale]
+        grades = len(self._scales.get(record["grade_scale"] or "") or self._scales[settings.grade_scale])
         rises_m, lowerings_m = self._levels(record, record["horizon_years"] or settings.horizon_years)
         return {
             "climate": self.climates.get(record["wave_station"] or ""),
@@ -148,6 +169,16 @@ class HazardStore:
             "resistance": self._resistance(record["kind"], grades),
             "target_probability": record["target_probability"] or settings.target_probability,
         }
+
+    def _stood(self, record: Record) -> Stood | None:
+        """It reads what `_past` gives."""
+        return stood_through(
+            self._scales.get(record["grade_scale"] or self.settings.grade_scale, ()),
+            self._assumptions,
+            built_year=record["built_year"],
+            seen=record["inspections"],
+            made_new=[repair[0] for repair in record["repairs"]],
+        )
 
     def _levels(self, record: Record, horizon_years: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         name = record["beach"] if record["kind"] == "seawall" else None

@@ -201,7 +201,8 @@ class Money(_Group):
 
 class Structures(_Group):
     seawall_resistance: _ByGrade = _setting(
-        _STRUCTURE.seawall_resistance, Message("Factor on a wall's allowed overtopping, from best grade to worst")
+        _STRUCTURE.seawall_resistance,
+        Message("Factor on the overtopping that damages a wall, from best grade to worst"),
     )
     caisson_resistance: _ByGrade = _setting(
         _STRUCTURE.caisson_resistance, Message("Factor on a caisson's resistance, from best grade to worst")
@@ -210,13 +211,16 @@ class Structures(_Group):
         _STRUCTURE.armour_resistance, Message("Factor on armour's stability number, from best grade to worst")
     )
     breach_chances: _ByGrade = _setting(
-        _JOINT.breach_chances, Message("Chance that overtopping breaches a wall, from best grade to worst")
+        _JOINT.breach_chances, Message("Chance that damaging overtopping breaches a wall, from best grade to worst")
     )
     wave_angle_deg: float = _structure_default("wave_angle_deg")
     bed_slope: float = _structure_default("bed_slope")
     least_depth_m: float = _structure_default("least_depth_m", Message("Least depth at a toe"), "m")
     toe_height_sd: float = _structure_default(
         "toe_height_sd", Message("Scatter of the wave height at a toe, as the deviation of its logarithm")
+    )
+    lasting_error_share: float = _structure_default(
+        "lasting_error_share", Message("Share of the variance of a formula's error that is the same in every storm")
     )
     allowed_overtopping_l_s_m: float = _structure_default("allowed_overtopping_l_s_m")
     roughness_factor: float = _structure_default("roughness_factor")

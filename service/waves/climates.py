@@ -10,9 +10,11 @@ from sqlalchemy.orm import Session
 
 from engine.messages import InputError, Message
 from engine.sea import TideTable
+from engine.times import day_number
 from engine.waves.climate import DEFAULT_STEEPNESS, StormClimate
 from engine.waves.days import Days, dates
 from engine.waves.extremes import Extremes, Fit, FitChoice, fit_extremes
+from engine.waves.history import StormHistory
 from engine.waves.levels import LevelStatistics, level_statistics
 from engine.waves.storms import StormRecord, fit_warnings, record_warnings
 from service.database.digests import digest
@@ -39,7 +41,8 @@ class SettledRecord:
 class StationClimate:
     """What an assessment needs of a station. Where `climate` is None, `missing` says why.
 
-    `severe_storms` are the UTC date and height of each storm above the 10-year height, oldest first.
+    `severe_storms` are the UTC date and height of each storm above the 10-year height, oldest first. `history` ends
+    with the settled `wave_record`.
     """
 
     climate: StormClimate | None
@@ -54,6 +57,7 @@ class StationClimate:
     typed_steepness: bool = False
     table: TideTable | None = None
     datum_offset_m: float | None = None
+    history: StormHistory | None = None
 
     @property
     def has_levels(self) -> bool:
@@ -145,7 +149,8 @@ def _station_climate(session: Session, station: Station, as_of: date, settings: 
     height_m = float(found.climate.return_value_m(SEVERE_RETURN_PERIOD_YEARS))
     severe = storms.record.above(height_m)
     events = tuple(zip(dates(severe).tolist(), severe["peak_hs_m"].tolist(), strict=True))
-    return replace(found, warnings=storms.warnings, severe_storms=events, severe_height_m=height_m)
+    history = storms.record.history(day_number(found.wave_record.through)) if found.wave_record else None
+    return replace(found, warnings=storms.warnings, severe_storms=events, severe_height_m=height_m, history=history)
 
 
 def _settled(days: Days, peak: str, as_of: date) -> SettledRecord | None:
