@@ -146,7 +146,7 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
     stormed, uninspected = bool(evidence.modes), any(flag.code == "inspect_first" for flag in flags)
     chance = ChanceRange(*row.either[1:]) if stormed else None
     sure = sureness(case, chance, has_condition=known, on_age_alone=uninspected)
-    if sure.confidence == "estimate" and sure.measure_first:
+    if sure.measure_first and case.structure and case.structure.estimated:
         flags = [with_doubt(flag, sure.measure_first) for flag in flags]
     served = stormed and not {"overtopping", "retreat"}.intersection(sure.not_computed)
     structure, beach = case.structure, case.beach
@@ -182,6 +182,7 @@ def _assessment(case: AssetCase, as_of: date, row: Figures, sand: Nourishment | 
             *row.warnings,
             *evidence.weaknesses,
             *(structure.warnings if structure else ()),
+            *remarks.credit_warnings(case, row.as_new),
             *remarks.date_warnings(case, as_of),
             *([remarks.IMPROVED] if row.improved else ()),
             *([remarks.WORSE_THAN_EXPECTED] if row.worse_than_expected else ()),

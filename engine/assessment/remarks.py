@@ -46,20 +46,30 @@ def survival_basis(survival: Survival | None) -> list[Message]:
     """Nothing is said where standing was all but certain."""
     if survival is None or survival.chance > 0.99:
         return []
-    values = {"years": survival.years, "height": survival.largest_hs_m, "chance": chance_text(survival.chance)}
+    values = {"years": survival.years, "chance": chance_text(survival.chance)}
     if survival.largest_hs_m is None:
-        return [
-            Message(
-                "Credit is given for {years:.0f} years of standing, through storms that were not recorded. The design "
-                "calculation gave it a {chance} chance of that.",
-                values,
-            )
-        ]
+        storms = Message("storms that were not recorded")
+    else:
+        storms = Message("recorded waves of up to {height:.1f} m", {"height": survival.largest_hs_m})
     return [
         Message(
-            "Credit is given for {years:.0f} years of standing, through recorded waves of up to {height:.1f} m. The "
-            "design calculation gave it a {chance} chance of that.",
-            values,
+            "Its chance of collapse has credit for {years:.0f} years of standing, through {storms}. The model gave it "
+            "a {chance} chance of standing so long.",
+            values | {"storms": storms},
+        )
+    ]
+
+
+def credit_warnings(case: AssetCase, as_new: float) -> list[Message]:
+    """`as_new` has the credit for storms survived."""
+    design = case.structure.as_built[0] if case.structure and case.structure.as_built else 0.0
+    if not as_new <= case.target_probability < design:
+        return []
+    return [
+        Message(
+            "By the design calculation alone its chance of failure is {chance} a year. Only the storms that it has "
+            "stood let it meet the target. Record a repair with its element or grade_after, or that credit ends.",
+            {"chance": chance_text(design)},
         )
     ]
 

@@ -40,7 +40,7 @@ def sureness(case: AssetCase, chance: ChanceRange | None, *, has_condition: bool
         return Sureness("estimate", "grade", [])
     if chance is None:
         return Sureness("estimate", None if case.inspections else "grade", [])
-    if structure and (structure.estimated or stands_against_the_odds(case)):
+    if structure and (structure.estimated or structure.may_be_low or stands_against_the_odds(case)):
         return Sureness("estimate", first, [])
     return Sureness("borderline" if chance.low <= case.target_probability < chance.high else "firm", first, [])
 

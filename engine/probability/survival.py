@@ -11,13 +11,13 @@ import numpy as np
 from numba import njit
 from scipy.special import log_ndtr
 
-from engine.probability.arrays import Array, Integers
+from engine.probability.arrays import Array, Integers, Mask
 from engine.probability.fragility import LoadLevels
 from engine.probability.systems import BETA_LIMIT
 
 _MOST_LASTING = 0.9995
 _REACH, _WIDEST_STEP = 7.5, 0.5  # of u
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE, _SURE = 1e-5, 5.0  # a share of a sum, and an index
 _FROM, _TO, _PER_UNIT = -40.0, 9.0, 64
 _LOG_STANDS = log_ndtr(np.arange(_FROM * _PER_UNIT, _TO * _PER_UNIT + 2) / _PER_UNIT)
 _FAILS = -np.expm1(_LOG_STANDS)
@@ -25,14 +25,15 @@ _kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"
 
 
 class Trials(NamedTuple):
-    """What each has stood. `place` and `grade` are [structure, trial], and `unknown_years` [structure, grade].
+    """What each structure has stood: loads by [structure, load], and `unknown_years` by [structure, grade].
 
-    A place counts along the load levels, with a fraction; it is negative for no trial. `chance` [structure, grade] is
-    that with which a load that passes the limit then destroys the structure.
+    A `place` counts along the load levels, with a fraction, and is negative for no load. A trial is the worst of the
+    loads up to one that `closes` it. `chance` [structure, grade] is that with which passing the limit destroys it.
     """
 
     place: Array
     grade: Integers
+    closes: Mask
     unknown_years: Array
     chance: Array
 
@@ -77,61 +78,75 @@ def _update(
     for i in range(len(beta)):
         most = rho[i].max()
         step = min(0.9 * math.sqrt(1 - most * most) / max(most, 1e-9), _WIDEST_STEP)
-        u = step * np.arange(-int(_REACH / step), int(_REACH / step) + 1)
-        belief = -0.5 * u * u
-        before = np.exp(belief).sum()
-
-        for trial in range(trials.place.shape[1]):
-            if trials.place[i, trial] >= 0:
-                grade = trials.grade[i, trial]
-                at, slope = _given_u(past_beta[i, grade], rho[i, 0, grade], trials.place[i, trial])
-                for k in range(len(u)):
-                    if (chance := trials.chance[i, grade]) == 1:
-                        belief[k] += _looked_up(log_stands, at + slope * u[k])
-                    else:
-                        belief[k] += math.log1p(-chance * _looked_up(fails, at + slope * u[k]))
-                    if at + slope * u[k] > 5:
-                        break
-        for grade in range(beta.shape[2]):
-            if (years := trials.unknown_years[i, grade]) > 0:
+        u = step * np.arange(-int(_REACH / step), int(_REACH / step) + 1).astype(np.float64)
+        log_belief = -0.5 * u * u
+        least, worst = np.inf, 0
+        for load, place in enumerate(trials.place[i]):
+            index = _between(past_beta[i, trials.grade[i, load]], place) if place >= 0 else np.inf
+            if index < least:
+                least, worst = index, load
+            if trials.closes[i, load] and least < np.inf:
+                held, least = trials.grade[i, worst], np.inf
+                at, slope = _given_u(past_beta[i, held], rho[i, 0, held], trials.place[i, worst])
+                _stood_one(at, slope, trials.chance[i, held], u, fails, log_stands, log_belief)
+        for grade, years in enumerate(trials.unknown_years[i]):
+            if years > 0:
                 _line(past_beta[i, grade], rho[i, 0, grade], steps, line)
                 for k in range(len(u)):
                     _fragility(line, u[k], fails, chances)
-                    passed = _annual(chances, weights[i, 0], every_storm)
-                    belief[k] += years * math.log(max(1 - trials.chance[i, grade] * passed, 1e-15))
-                    if years * passed < _NEGLIGIBLE:
+                    lost = trials.chance[i, grade] * _annual(chances, weights[i, 0], every_storm)
+                    log_belief[k] += years * math.log(max(1 - lost, 1e-15))
+                    if years * lost < _NEGLIGIBLE:
                         break
 
-        peak, top = belief.argmax(), belief.max()
-        belief = np.exp(belief - top)
-        out.stood[i] = min(math.exp(top) * belief.sum() / before, 1.0)
+        top = log_belief.max()
+        belief = np.exp(log_belief - top)
+        out.stood[i] = min(math.exp(top) * belief.sum() * step / math.sqrt(2 * math.pi), 1.0)
         belief /= belief.sum()
         for rise in range(beta.shape[1]):
+            rows = weights[i, : 1 if rise else weights.shape[1]]
             for grade in range(beta.shape[2]):
                 _line(beta[i, rise, grade], rho[i, rise, grade], steps, line)
-                total = out.probability[i, rise, grade]
-                # Outward from the likeliest u. Upward both factors fall; downward the belief alone bounds what is left.
-                for way in (1, -1):
-                    k = peak + min(way, 0)
-                    while 0 <= k < len(u) and belief[k] > _NEGLIGIBLE * total[0]:
-                        _fragility(line, u[k], fails, chances)
-                        part = belief[k] * _annual(chances, weights[i, 0], every_storm)
-                        total[0] += part
-                        for row in range(1, 1 if rise else weights.shape[1]):
-                            total[row] += belief[k] * _annual(chances, weights[i, row], every_storm)
-                        if part < _NEGLIGIBLE * total[0]:
-                            break
-                        k += way
+                _expected(line, u, belief, rows, every_storm, fails, chances, out.probability[i, rise, grade])
+
+
+@_kernel
+def _stood_one(at: float, slope: float, chance: float, u: Array, fails: Array, log_stands: Array, out: Array) -> None:
+    for k in range(len(u)):
+        index = at + slope * u[k]
+        out[k] += _looked_up(log_stands, index) if chance == 1 else math.log1p(-chance * _looked_up(fails, index))
+        if index > _SURE:
+            break
+
+
+@_kernel
+def _expected(
+    line: Array, u: Array, belief: Array, weights: Array, every_storm: bool, fails: Array, chances: Array, out: Array
+) -> None:
+    """Sums outward from the likeliest u, for as long as the terms matter."""
+    peak = belief.argmax()
+    for start, stop, way in ((peak, len(u), 1), (peak - 1, -1, -1)):
+        for k in range(start, stop, way):
+            before = out[0]
+            _fragility(line, u[k], fails, chances)
+            for row in range(len(weights)):
+                out[row] += belief[k] * _annual(chances, weights[row], every_storm)
+            if out[0] - before < _NEGLIGIBLE * out[0]:
+                break
 
 
 @_kernel
 def _given_u(beta: Array, rho: Array, place: float) -> tuple[float, float]:
     """At a place among the loads: the index at u = 0, and what it gains for each unit of u."""
-    below = min(int(place), len(beta) - 2)
-    share = min(place - below, 1.0)
-    lasting = rho[below] + share * (rho[below + 1] - rho[below])
+    lasting = _between(rho, place)
     scale = 1 / math.sqrt(1 - lasting * lasting)
-    return (beta[below] + share * (beta[below + 1] - beta[below])) * scale, lasting * scale
+    return _between(beta, place) * scale, lasting * scale
+
+
+@_kernel
+def _between(values: Array, place: float) -> float:
+    below = min(int(place), len(values) - 2)
+    return values[below] + min(place - below, 1.0) * (values[below + 1] - values[below])
 
 
 @_kernel
@@ -154,7 +169,7 @@ def _annual(chances: Array, weights: Array, every_storm: bool) -> float:
     return -math.expm1(-total) if every_storm else min(total, 1.0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"}, inline="always")
+@_kernel
 def _looked_up(table: Array, index: float) -> float:
     place = (min(max(index, _FROM), _TO) - _FROM) * _PER_UNIT
     below = np.uint32(place)

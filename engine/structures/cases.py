@@ -112,7 +112,7 @@ class StructureRisk:
 
     `bounds` is the system's range, as a mode's is. `damaging` is the chance that a wall passes the discharge which may
     breach it, and is no part of the system. `not_computed` names the modes that are missing. The figures are
-    `estimated` if they rest on assumed dimensions, ground or tide. `measure_first` is the field that matters most.
+    `estimated` if they rest on assumed dimensions or ground. `measure_first` is the field that matters most.
     """
 
     modes: dict[str, ModeRisk] = field(default_factory=dict)

@@ -90,7 +90,7 @@ def credited(
         system = Stated.split(np.maximum(passing + added, now.joined()))
     else:
         system = modes[batch.modes[0].name]
-    return Credited(modes, system, np.prod(list(stood.values()), axis=0))
+    return Credited(modes, system, np.prod([np.ones(len(cases)), *stood.values()], axis=0))
 
 
 def _lasting(solved: Reliability, mode: FailureMode, error_share: Array) -> Array:
@@ -116,7 +116,13 @@ def _given_survival(
     rows = np.flatnonzero((experience.years > 0) & (exposed > _UNTESTED))
     joined, stood = before.joined(), np.ones(len(cases))
     if len(rows):
-        trials = Trials(experience.place[rows], experience.grade[rows], experience.unknown_years[rows], chance[rows])
+        trials = Trials(
+            experience.place[rows],
+            experience.grade[rows],
+            experience.closes[rows],
+            experience.unknown_years[rows],
+            chance[rows],
+        )
         past = _past_beta(beta[rows], [cases[row] for row in rows.tolist()])
         found, stood[rows] = given_survival(batch.levels, weights[rows], beta[rows], lasting[rows], past, trials)
         first = found[:, :1, :, 0]

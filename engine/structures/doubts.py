@@ -44,6 +44,8 @@ DOUBTS = {
 
 
 class Doubt(NamedTuple):
+    """It is `estimated` if it rests on assumed dimensions or ground."""
+
     estimated: bool
     measure_first: str | None
 
@@ -52,7 +54,8 @@ def doubts(
     batch: Batch, annual: AnnualProbabilities, cases: Sequence[StructureCase], prepared: Sequence[Prepared]
 ) -> list[Doubt]:
     """Each assumed field is put off by its doubt, in the storm that gives most of the risk."""
-    serious = [_serious(case, structure) for case, structure in zip(cases, prepared, strict=True)]
+    missed = (annual.system[:, 0, 0] > [case.target_probability for case in cases]).tolist()
+    serious = list(map(_serious, cases, prepared, missed))
     fields = [
         grave or [name for name in structure.defaults if name in DOUBTS]
         for grave, structure in zip(serious, prepared, strict=True)
@@ -66,18 +69,21 @@ def doubts(
             given = next(beta)
             change = {name: abs(next(beta) - given) for name in names}
             first = max(names, key=change.__getitem__)
-        found.append(Doubt(bool(grave), first))
+        found.append(Doubt(bool(set(grave) - {"design_tide_m"}), first))
     return found
 
 
-def _serious(case: StructureCase, structure: Prepared) -> list[str]:
-    """The fields that make the result an estimate. A seabed given a cohesion is clay: its friction is not a guess."""
+def _serious(case: StructureCase, structure: Prepared, missed: bool) -> list[str]:
+    """The fields that make the result an estimate.
+
+    A default of zero is cautious, so it counts only if the target is `missed`. That of clay's friction is no guess.
+    """
     names = [] if structure.surges_known else ["design_tide_m"]
     names += [
         name for name in case.inherited if name in DOUBTS and name in structure.values and name != "design_tide_m"
     ]
-    decisive = [name for mode in structure.modes for name in mode.decisive if name in structure.defaults]
-    return names + [name for name in decisive if name != "seabed_friction_deg" or structure.defaults[name]]
+    decisive = (name for mode in structure.modes for name in mode.decisive if name in structure.defaults)
+    return names + [name for name in decisive if structure.defaults[name] or (missed and name != "seabed_friction_deg")]
 
 
 def _beta_when_off(batch: Batch, annual: AnnualProbabilities, tried: Sequence[tuple[int, str]]) -> Array:

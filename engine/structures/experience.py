@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.probability.arrays import Array, Integers, floats
+from engine.probability.arrays import Array, Integers, Mask, floats
 from engine.structures.cases import StructureCase
 from engine.times import DAYS_PER_YEAR, calendar_year
 from engine.waves.history import StormHistory
@@ -22,6 +22,7 @@ class Experience:
 
     place: Array
     grade: Integers
+    closes: Mask
     unknown_years: Array
     years: Array
     largest_hs_m: Array
@@ -32,29 +33,23 @@ def experience_of(cases: Sequence[StructureCase], places: Places, *, every_storm
     count, grades = len(cases), len(cases[0].resistance)
     days, held = _spans(cases)
     unwatched, largest_m = np.diff(days) / DAYS_PER_YEAR, np.full(count, np.nan)
-    found = []
+    shape = count, max((place.shape[1] for _, _, place in places), default=0)
+    loads, grade, closes = np.full(shape, -1.0), np.zeros(shape, np.int64), np.ones(shape, bool)
     for rows, history, place in places:
         unwatched[rows] -= np.diff(history.years_watched(days[rows]))
-        if not history.day:
-            continue
-        day = floats(history.day)
-        # A storm on the day of an inspection may have come after it.
-        span = (day >= days[rows, :, None]).sum(axis=1) - 1
-        borne = (span >= 0) & (span < held.shape[1])
-        grade = np.take_along_axis(held[rows], span.clip(0, held.shape[1] - 1), 1)
-        apart = np.diff(day) > SEPARATION_HOURS / 24 if every_storm else np.diff(calendar_year(day)) > 0
-        starts = np.flatnonzero(np.append(True, apart))
-        worst = np.maximum.reduceat(np.where(borne, place, -1.0), starts, axis=1)
-        found.append((rows, worst, np.minimum.reduceat(np.where(borne, grade, grades - 1), starts, axis=1)))
-        largest_m[rows] = np.fmax.reduce(np.where(borne, history.hs_m, np.nan), axis=1)
-
-    width = max((worst.shape[1] for _, worst, _ in found), default=0)
-    place, grade = np.full((count, width), -1.0), np.zeros((count, width), np.int64)
-    for rows, worst, best in found:
-        place[rows, : worst.shape[1]], grade[rows, : worst.shape[1]] = worst, best
+        if place.size:
+            day, hours = floats(history.day), place.shape[1]
+            # A storm on the day of an inspection may have come after it.
+            span = (day >= days[rows, :, None]).sum(axis=1) - 1
+            borne = (span >= 0) & (span < held.shape[1])
+            loads[rows, :hours] = np.where(borne, place, -1.0)
+            grade[rows, :hours] = np.take_along_axis(held[rows], span.clip(0, held.shape[1] - 1), 1)
+            apart = np.diff(day) > SEPARATION_HOURS / 24 if every_storm else np.diff(calendar_year(day)) > 0
+            closes[rows, : hours - 1] = apart
+            largest_m[rows] = np.fmax.reduce(np.where(borne, history.hs_m, np.nan), axis=1)
     unknown = np.zeros((count, grades))
     np.add.at(unknown, (np.arange(count)[:, None], held), np.where(unwatched > 1e-6, unwatched, 0.0))
-    return Experience(place, grade, unknown, (days[:, -1] - days[:, 0]) / DAYS_PER_YEAR, largest_m)
+    return Experience(loads, grade, closes, unknown, (days[:, -1] - days[:, 0]) / DAYS_PER_YEAR, largest_m)
 
 
 def places_by_height(cases: Sequence[StructureCase], rows: Sequence[int], heights_m: Array) -> Places:

@@ -51,7 +51,7 @@ def failing_storms(case: StructureCase, grade: int = 0) -> FailingStorms | None:
     case = replace(case, rises_m=case.rises_m[:1], bed_lowerings_m=case.bed_lowerings_m[:1])
     still, axes = still_water([case], columns_of([prepared], 4)), axes_of(joint, True)
     exposure = exposure_of([prepared], still.sections, axes)
-    view = joint_seas(prepared.modes[0], still, exposure, axes, floats([1.0])).views.item()
+    view = joint_seas(prepared.modes[0], still, exposure, axes, floats([1.0]))[1].item()
     rate, hs_m, tp_s, level_m, direction_deg = joint.points[view]
 
     def beta(*storms: Array) -> Array:

@@ -5,8 +5,7 @@ out on a small table, which need only rank the storms rightly: the sea states ar
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,6 +17,7 @@ from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
 from engine.structures.preparation import Prepared
 from engine.structures.sheltering import SECTORS, arriving, sector_of
+from engine.waves.history import StormHistory
 from engine.waves.transformation import deep_water_length_m, wavelength_m
 
 _HEIGHTS, _PERIODS, _LEVELS = 9, 3, 6
@@ -35,7 +35,6 @@ class Axes:
 
     `period_s` and `level_m` are those of a usual storm, and `stormy` has rows of such storms' share of the energy and
     their direction. `points` are each view's, with coordinates for values; `severe` are the few that tell views apart.
-    `recorded` are the hours of the climate's history, as points.
     """
 
     with_levels: bool
@@ -47,7 +46,6 @@ class Axes:
     views: tuple[View, ...]
     points: tuple[Array, ...] = ()
     severe: tuple[Array, ...] = ()
-    recorded: Array = field(default_factory=lambda: np.empty((5, 0)))
 
     @property
     def _level_span(self) -> float:
@@ -120,11 +118,7 @@ def _axes(climate: JointClimate, with_levels: bool) -> Axes:
         felt_m = view.felt_m(values[HEIGHT], values[HEIGHT] / deep_water_length_m(values[PERIOD]), values[DIRECTION])
         rarity = rates_above(values[LEVEL] + felt_m, values[RATE])
         severe.append(places[:, (rarity < 5 * _VIEW_RATE) & (values[RATE] > _VIEW_RATE / 1000)].copy())
-    past = climate.history
-    hours = axes.coordinates(floats(past.hs_m), floats(past.tp_s), floats(past.level_m) * with_levels)
-    return replace(
-        axes, points=tuple(points), severe=tuple(severe), recorded=np.vstack([past.day, *hours, past.direction_deg])
-    )
+    return replace(axes, points=tuple(points), severe=tuple(severe))
 
 
 def exposure_of(structures: Sequence[Prepared], sections: Mapping[str, Array], axes: Axes) -> Exposure:
@@ -144,24 +138,15 @@ def exposure_of(structures: Sequence[Prepared], sections: Mapping[str, Array], a
     return Exposure(facing, factor, angle)
 
 
-class Ranked(NamedTuple):
-    """`states` has the sheltered height, period, level without the rise, and angle, by structure, rise and rate.
-
-    `views` is each structure's. `recorded` is where each hour of the history lies among its rates.
-    """
-
-    states: Array
-    views: Integers
-    recorded: Array
-
-
-def joint_seas(mode: FailureMode, still: Loading, exposure: Exposure, axes: Axes, rates: Array) -> Ranked:
-    """For descending rates.
+def joint_seas(
+    mode: FailureMode, still: Loading, exposure: Exposure, axes: Axes, rates: Array
+) -> tuple[Array, Integers]:
+    """Sheltered height, period, level without the rise, and angle, each by structure, rise and descending rate.
 
     `still` has the sections and rises; its waves are not used. No one hour of a storm can be worse than its worst, so
-    each structure takes the view in which its storms are worst.
+    each structure takes the view in which its storms are worst. The places of those views are returned too.
     """
-    from engine.structures.ranking import mean_demands, places_among, places_at_rates
+    from engine.structures.ranking import mean_demands, places_at_rates
 
     least = exposure.angle_deg.min(axis=1)
     span = exposure.angle_deg.max(axis=1) - least
@@ -181,9 +166,28 @@ def joint_seas(mode: FailureMode, still: Loading, exposure: Exposure, axes: Axes
         places[rows] = places_at_rates(table, rows, axes.points[index], *turned, rates)
     hs_m, tp_s, level_m = axes.values(places[..., 0], places[..., 1], places[..., 2])
     level_m = level_m if axes.with_levels else level_m + still["design_tide_m"][..., 0]
-    recorded = places_among(table, np.arange(len(table)), axes.recorded, *turned, places[:, 0].copy())
-    states = floats([hs_m, tp_s, level_m, least[:, None, None] + span[:, None, None] * places[..., 3]])
-    return Ranked(states, views, recorded)
+    return floats([hs_m, tp_s, level_m, least[:, None, None] + span[:, None, None] * places[..., 3]]), views
+
+
+def recorded_places(
+    mode: FailureMode, still: Loading, exposure: Exposure, history: StormHistory, states: Array, *, with_levels: bool
+) -> Array:
+    """By structure and recorded hour: where its demand lies among those of the `states`, or -1 below them all.
+
+    `still` and `states` are at one rise. The table is too coarse for single storms, so the demands are exact.
+    """
+    sector = sector_of(floats(history.direction_deg), exposure.facing_deg[:, None])
+    factor, angle_deg = (np.take_along_axis(values, sector, 1) for values in (exposure.factor, exposure.angle_deg))
+    level_m = floats(history.level_m) if with_levels else still["design_tide_m"][:, 0, 0]
+    hours = np.broadcast_arrays(factor * floats(history.hs_m), floats(history.tp_s), level_m, angle_deg)
+    hs_m, tp_s, level_m, angle_deg = np.concatenate([states, hours], axis=-1)[:, :, None, None]
+    sections = {**still.sections, "design_tide_m": level_m, "wave_angle_deg": angle_deg}
+    demand = np.nan_to_num(mode.demand(Loading(sections, hs_m, tp_s, still.rise_m)))[:, 0, 0]
+    steps = np.arange(states.shape[-1])
+    nodes = np.maximum.accumulate(demand[:, : len(steps)], axis=1) + 1e-9 * steps
+    return floats(
+        [np.interp(some, own, steps, left=-1) for some, own in zip(demand[:, len(steps) :], nodes, strict=True)]
+    )
 
 
 def _demands(mode: FailureMode, still: Loading, axes: Axes, least: Array, span: Array) -> Array:

@@ -60,28 +60,6 @@ def mean_demands(
 
 
 @_kernel
-def places_among(
-    tables: Array, rows: Integers, points: Array, facing_deg: Array, height_factor: Array, angle: Array, nodes: Array
-) -> Array:
-    """By row, at the first rise: where each point's demand lies among those of its `nodes`, or -1 below them all."""
-    found, places = np.empty((len(rows), points.shape[1])), np.empty((points.shape[1], 4))
-    demands = np.empty(nodes.shape[1])
-    for at, row in enumerate(rows):
-        _demand(tables[row, 0], nodes[row], demands)
-        _place(points, facing_deg[row], height_factor[row], angle[row], places)
-        _demand(tables[row, 0], places, found[at])
-        for i, demand in enumerate(found[at]):
-            above = 0
-            while above < len(demands) and demands[above] < demand:
-                above += 1
-            if 0 < above < len(demands):
-                found[at, i] = above - (demands[above] - demand) / (demands[above] - demands[above - 1])
-            else:
-                found[at, i] = above - 1
-    return found
-
-
-@_kernel
 def _place(points: Array, facing_deg: float, height_factor: Array, angle: Array, places: Array) -> None:
     sectors = len(height_factor)
     for i in range(len(places)):

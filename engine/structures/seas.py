@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from engine.probability.arrays import Array, floats
 from engine.sea.climate import JointClimate
 from engine.structures.cases import StructureCase
 from engine.structures.experience import Places, places_by_height
-from engine.structures.joint_seas import axes_of, exposure_of, joint_seas
+from engine.structures.joint_seas import axes_of, exposure_of, joint_seas, recorded_places
 from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
 from engine.structures.preparation import Prepared
@@ -97,9 +97,15 @@ def seas_of(
         axes = axes_of(joint, with_levels)
         exposure = exposure_of([structures[row] for row in rows], {name: c[:, :1] for name, c in some.items()}, axes)
         part = Loading(some, still.offshore_hs_m, still.tp_s, still.rise_m[rows, rises])
-        found = joint_seas(mode, part, exposure, axes, floats(rates)[order])
-        states[:, rows], arrives[rows] = found.states[..., np.argsort(order)], exposure.energy_share(axes)
-        recorded.append((rows, joint.history, found.recorded))
+        found = joint_seas(mode, part, exposure, axes, floats(rates)[order])[0]
+        states[:, rows], arrives[rows] = found[..., np.argsort(order)], exposure.energy_share(axes)
+        places = np.full((len(rows), 0), -1.0)
+        if joint.history.day and any(cases[row].stood for row in rows):
+            first = replace(
+                part, sections={name: column[:, :1] for name, column in some.items()}, rise_m=part.rise_m[:, :1]
+            )
+            places = recorded_places(mode, first, exposure, joint.history, found[:, :, 0], with_levels=with_levels)
+        recorded.append((rows, joint.history, places))
     hs_m, tp_s, level_m, angle_deg = states[:, :, :, None]
     site = {"design_tide_m": level_m, "wave_angle_deg": angle_deg, "bed_level_m": still["bed_level_m"]}
     return Met(Seas(hs_m, tp_s, still.rise_m, site), arrives, recorded)

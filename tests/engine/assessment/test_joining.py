@@ -32,7 +32,8 @@ def test_storms_are_weighted_by_grade_and_joined_with_ageing():
 def test_sea_level_between_the_computed_rises_matches_a_direct_calculation(rate):
     assumptions = Assumptions(sea_level_rise_m_per_year=rate)
     case = structure("seawall", 1.1, assumptions=assumptions)
-    by_year = outlook(case, TODAY, assumptions).batch.hazard.service[0, :, 0]
+    hazard = outlook(case, TODAY, assumptions).batch.hazard
+    by_year = (1 - (1 - hazard.structural) * (1 - hazard.service))[0, :, 0]
     for year in (0, 9, 24, 49):
         assert by_year[year] == pytest.approx(structure_risk("seawall", 1.1, (rate * year,)).system[0][0], rel=0.06)
     assert one(case, assumptions).modes["overtopping"].as_built_probability == pytest.approx(by_year[0])
@@ -143,5 +144,5 @@ def test_the_cost_of_waiting_names_its_currency():
 
 def test_the_flag_names_the_mode_that_repair_cannot_mend():
     reason = str(one(structure(grade="a", beach=retreat(28))).flags[0].reason)
-    assert "mostly from overtopping" in reason
-    assert "even as built, the chance of undermining" in reason
+    assert "mostly from a breach" in reason
+    assert "Repair alone cannot meet the target" in reason

@@ -53,6 +53,7 @@ def test_the_loss_of_a_walls_armour_destroys_it_and_is_counted_once():
     (risk,) = assess_structures([case(replace(REVETMENT, unit_mass_t=4), rises_m=rises_m)])
     hazard = outlook(bare(structure=risk, built_year=2020, **PRICES), TODAY).batch.hazard
     lost, overtopped = hazard.structural[0, 0], hazard.service[0, 0]
-    assert lost == pytest.approx(risk.modes["armour_loss"].probability[0])
-    assert 1 - (1 - lost) * (1 - overtopped) == pytest.approx(risk.system[0])
+    breach = np.multiply(Assumptions().breach_chances, risk.damaging.probability[0])
+    assert 1 - lost == pytest.approx((1 - breach) * (1 - np.array(risk.modes["armour_loss"].probability[0])))
+    assert 1 - (1 - lost[0]) * (1 - overtopped[0]) == pytest.approx(risk.system[0][0])
     assert hazard.damage[0, 0] == pytest.approx(risk.damage_share[0])

@@ -150,4 +150,5 @@ def test_bearing_that_governs_on_assumed_ground_says_so():
     narrow = resized(CAISSON, 11)
     known = replace(narrow, rear_berm_width_m=8, rubble_friction_deg=35, seabed_friction_deg=40)
     risks = assess_structures([case(section) for section in (narrow, known, resized(CAISSON, 40))])
-    assert [any("Bearing governs" in str(each) for each in risk.warnings) for risk in risks] == [True, False, False]
+    assert [risk.estimated for risk in risks] == [True, False, True]
+    assert risks[0].measure_first in ("rear_berm_width_m", "rubble_friction_deg", "seabed_friction_deg")

@@ -122,7 +122,7 @@ def test_risk_falls_as_a_wall_turns_from_the_storms_or_its_sector_closes(joint):
 def test_a_few_ranked_sea_states_give_the_sum_over_every_storm_whatever_the_tail(section, shape):
     climate = replace(CLIMATE, distribution="pareto", shape=shape)
     joint = joint_climate(climate, RECORD.waves, RECORD.levels)
-    (mode,), sums = modes_of(section), []
+    mode, sums = modes_of(section)[0], []
     for rate, hs_m, tp_s, level_m, _ in joint.points:
         sea = sections.loading([replace(section, design_tide_m=0)], hs_m, tp_s)
         sums.append(rate @ form(mode.limit_state(replace(sea, rise_m=level_m), np.array(1.0))).probability)

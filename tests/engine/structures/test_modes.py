@@ -69,4 +69,4 @@ def test_form_agrees_with_monte_carlo(mode, count, samples, reach):
 
 @every_mode
 def test_a_mode_is_a_failure_of_service_exactly_where_the_costs_take_it_for_one(mode):
-    assert mode.service == (mode.kind == "seawall")
+    assert mode.service == (mode.name == "overtopping")

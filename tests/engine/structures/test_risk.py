@@ -53,7 +53,7 @@ def simulated(one, years):
     generator, draws, failed = np.random.default_rng(4), {}, {}
     heights = one.climate.height_exceeded_m(generator.random(years))
     sea = loading([one.section], heights, one.climate.tp_s(heights))
-    for mode in modes_of(one.section):
+    for mode in (mode for mode in modes_of(one.section) if not mode.sequel_of):
         state = mode.limit_state(sea, np.array(1.0))
         u = np.array([draws.setdefault(name, generator.standard_normal(years)) for name in state.variables])
         failed[mode.name] = StandardSpace.of(state).margin(u) < 0
@@ -262,7 +262,7 @@ def test_the_explained_fragility_integrates_to_the_annual_probability(section):
     for name, mode in explained.modes.items():
         curves = np.array(mode.fragility)
         annual = -np.trapezoid(curves, exceedance) + curves[:, -1] * exceedance[-1]
-        assert annual == pytest.approx(answer.modes[name].probability[0], rel=0.1)
+        assert annual == pytest.approx(answer.modes.get(name, answer.damaging).probability[0], rel=0.1)
         assert sum(value**2 for value in mode.sensitivity.values()) == pytest.approx(1)
     fifty = next(wave for wave in explained.design_waves if wave.return_period_years == 50)
     assert fifty.offshore_hs_m == pytest.approx(4.5 + 0.75 * np.log(250))
