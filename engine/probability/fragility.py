@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class LoadLevels:
         grid = np.linspace(nodes[0], nodes[-1], round((nodes[-1] - nodes[0]) / step) + 1)
         self.rates = tuple(map(_storms_above, quantiles))
         self.exceedance = -np.expm1(-floats(self.rates))
-        self.every_storm = every_storm
+        self.every_storm, self._quantiles, self._step = every_storm, quantiles, step
         self.below = np.clip(np.searchsorted(nodes, grid) - 1, 0, len(nodes) - 2)
         self.share = (grid - nodes[self.below]) / np.diff(nodes)[self.below]
         self.edge_rates = floats([_storms_above(edge) for edge in np.append(grid[0], (grid[1:] + grid[:-1]) / 2)])
@@ -35,6 +36,11 @@ class LoadLevels:
             self.weights[0] /= 2
         else:
             self.weights[0] += 1 - self.weights.sum()
+
+    @cached_property
+    def coarser(self) -> "LoadLevels":
+        """The same loads in half as many steps."""
+        return LoadLevels(self._quantiles, 2 * self._step, every_storm=self.every_storm)
 
     def integrate(self, beta: Array, weights: Array | None = None) -> Array:
         """The probability of failure, from β given each load along the last axis, by the trapezoidal rule."""

@@ -16,12 +16,13 @@ from engine.probability.fragility import LoadLevels
 from engine.probability.systems import BETA_LIMIT
 
 _MOST_LASTING = 0.9995
-_REACH, _WIDEST_STEP = 7.5, 0.5  # of u
+_REACH, _WIDEST_STEP = 7.5, 0.7  # of u
 _NEGLIGIBLE, _SURE = 1e-5, 5.0  # a share of a sum, and an index
 _FROM, _TO, _PER_UNIT = -40.0, 9.0, 64
 _LOG_STANDS = log_ndtr(np.arange(_FROM * _PER_UNIT, _TO * _PER_UNIT + 2) / _PER_UNIT)
 _FAILS = -np.expm1(_LOG_STANDS)
 _kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+_inlined = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"}, inline="always")
 
 
 class Trials(NamedTuple):
@@ -79,7 +80,7 @@ def _update(
         most = rho[i].max()
         step = min(0.9 * math.sqrt(1 - most * most) / max(most, 1e-9), _WIDEST_STEP)
         u = step * np.arange(-int(_REACH / step), int(_REACH / step) + 1).astype(np.float64)
-        log_belief = -0.5 * u * u
+        log_belief, spared = -0.5 * u * u, np.ones(len(u))
         least, worst = np.inf, 0
         for load, place in enumerate(trials.place[i]):
             index = _between(past_beta[i, trials.grade[i, load]], place) if place >= 0 else np.inf
@@ -88,7 +89,7 @@ def _update(
             if trials.closes[i, load] and least < np.inf:
                 held, least = trials.grade[i, worst], np.inf
                 at, slope = _given_u(past_beta[i, held], rho[i, 0, held], trials.place[i, worst])
-                _stood_one(at, slope, trials.chance[i, held], u, fails, log_stands, log_belief)
+                _stood_one(at, slope, trials.chance[i, held], u, fails, log_stands, log_belief, spared)
         for grade, years in enumerate(trials.unknown_years[i]):
             if years > 0:
                 _line(past_beta[i, grade], rho[i, 0, grade], steps, line)
@@ -99,6 +100,7 @@ def _update(
                     if years * lost < _NEGLIGIBLE:
                         break
 
+        log_belief += np.log(spared + 1e-300)
         top = log_belief.max()
         belief = np.exp(log_belief - top)
         out.stood[i] = min(math.exp(top) * belief.sum() * step / math.sqrt(2 * math.pi), 1.0)
@@ -110,13 +112,19 @@ def _update(
                 _expected(line, u, belief, rows, every_storm, fails, chances, out.probability[i, rise, grade])
 
 
-@_kernel
-def _stood_one(at: float, slope: float, chance: float, u: Array, fails: Array, log_stands: Array, out: Array) -> None:
+@_inlined
+def _stood_one(
+    at: float, slope: float, chance: float, u: Array, fails: Array, log_stands: Array, logs: Array, spared: Array
+) -> None:
+    """A load that is sure to destroy goes into the logarithm, which cannot underflow; any other into the product."""
     for k in range(len(u)):
         index = at + slope * u[k]
-        out[k] += _looked_up(log_stands, index) if chance == 1 else math.log1p(-chance * _looked_up(fails, index))
         if index > _SURE:
             break
+        if chance == 1:
+            logs[k] += _looked_up(log_stands, index)
+        else:
+            spared[k] *= 1 - chance * _looked_up(fails, index)
 
 
 @_kernel
@@ -135,7 +143,7 @@ def _expected(
                 break
 
 
-@_kernel
+@_inlined
 def _given_u(beta: Array, rho: Array, place: float) -> tuple[float, float]:
     """At a place among the loads: the index at u = 0, and what it gains for each unit of u."""
     lasting = _between(rho, place)
@@ -143,7 +151,7 @@ def _given_u(beta: Array, rho: Array, place: float) -> tuple[float, float]:
     return _between(beta, place) * scale, lasting * scale
 
 
-@_kernel
+@_inlined
 def _between(values: Array, place: float) -> float:
     below = min(int(place), len(values) - 2)
     return values[below] + min(place - below, 1.0) * (values[below + 1] - values[below])
@@ -155,13 +163,13 @@ def _line(beta: Array, rho: Array, steps: Array, line: Array) -> None:
         line[0, j], line[1, j] = _given_u(beta, rho, steps[j])
 
 
-@_kernel
+@_inlined
 def _fragility(line: Array, u: float, fails: Array, chances: Array) -> None:
     for j in range(len(chances)):
         chances[j] = _looked_up(fails, line[0, j] + line[1, j] * u)
 
 
-@_kernel
+@_inlined
 def _annual(chances: Array, weights: Array, every_storm: bool) -> float:
     total = 0.0
     for j in range(len(chances)):
@@ -169,7 +177,7 @@ def _annual(chances: Array, weights: Array, every_storm: bool) -> float:
     return -math.expm1(-total) if every_storm else min(total, 1.0)
 
 
-@_kernel
+@_inlined
 def _looked_up(table: Array, index: float) -> float:
     place = (min(max(index, _FROM), _TO) - _FROM) * _PER_UNIT
     below = np.uint32(place)

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.probability import Reliability
 from engine.probability.arrays import Array, floats
+from engine.probability.fragility import LoadLevels
 from engine.structures.annual import LEAST_PROBABILITY, AnnualProbabilities, Batch
 from engine.structures.cases import StructureCase
 from engine.structures.experience import Experience
@@ -49,7 +50,8 @@ def credited(
 ) -> Credited:
     """`experience` is by the name of each mode of collapse. No figure ends above that of the design calculation."""
     grades, levels = len(cases[0].resistance), batch.levels
-    weights = floats([band_weights(levels, max(round(years), 1)) for years in years_fitted])
+    years = [max(round(fitted), 1) for fitted in years_fitted]
+    weights, coarse = (floats([band_weights(some, count) for count in years]) for some in (levels, levels.coarser))
 
     def design(probability: Array, beta: Array) -> Stated:
         first = probability[:, :1, -grades:]
@@ -62,7 +64,7 @@ def credited(
             [case.stood.breach_chances if mode.sequel_of and case.stood else [1] * grades for case in cases]
         )
         curves = beta[:, :, -grades:], lasting[:, :, -grades:]
-        return _given_survival(batch, cases, weights, before, *curves, experience[mode.name], chance)
+        return _given_survival(levels.coarser, cases, coarse, before, *curves, experience[mode.name], chance)
 
     every = (*batch.modes, *batch.sequels)
     modes = {mode.name: design(annual.modes[mode.name], annual.solved[mode.name].beta) for mode in every}
@@ -100,7 +102,7 @@ def _lasting(solved: Reliability, mode: FailureMode, error_share: Array) -> Arra
 
 
 def _given_survival(
-    batch: Batch,
+    levels: LoadLevels,
     cases: Sequence[StructureCase],
     weights: Array,
     before: Stated,
@@ -124,7 +126,7 @@ def _given_survival(
             chance[rows],
         )
         past = _past_beta(beta[rows], [cases[row] for row in rows.tolist()])
-        found, stood[rows] = given_survival(batch.levels, weights[rows], beta[rows], lasting[rows], past, trials)
+        found, stood[rows] = given_survival(levels, weights[rows], beta[rows], lasting[rows], past, trials)
         first = found[:, :1, :, 0]
         ends = np.minimum(found[:, :1, :, 1], first), np.maximum(found[:, :1, :, 2], first)
         joined[rows] = np.minimum(joined[rows], np.concatenate([found[..., 0], *ends], axis=1).clip(LEAST_PROBABILITY))

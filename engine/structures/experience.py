@@ -29,7 +29,7 @@ class Experience:
 
 
 def experience_of(cases: Sequence[StructureCase], places: Places, *, every_storm: bool) -> Experience:
-    """A trial is each storm, or else each calendar year's worst, as in the annual probability that it is to correct."""
+    """A trial is each storm, or else each calendar year's worst."""
     count, grades = len(cases), len(cases[0].resistance)
     days, held = _spans(cases)
     unwatched, largest_m = np.diff(days) / DAYS_PER_YEAR, np.full(count, np.nan)

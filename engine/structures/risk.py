@@ -142,7 +142,10 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
 def _experience(
     batch: Batch, cases: list[StructureCase], recorded: dict[str, Places], rates: tuple[float, ...]
 ) -> dict[str, Experience]:
-    """By mode of collapse. `recorded` counts places among `rates`, which has one more than the batch's levels."""
+    """By mode of collapse. `recorded` counts places among `rates`, which has one more than the batch's levels.
+
+    Each storm is a trial of a breach. A great one that the wall outlived by luck would otherwise hide the lesser ones.
+    """
     own = -np.log(batch.levels.rates)
     steps = np.interp(np.sort(-np.log(rates)), own, np.arange(len(own)))
 
@@ -154,7 +157,7 @@ def _experience(
         return experience_of(cases, places, every_storm=every_storm)
 
     collapse = [mode for mode in batch.modes + batch.sequels if not mode.service]
-    return {mode.name: of(mode.kind, batch.levels.every_storm and not mode.sequel_of) for mode in collapse}
+    return {mode.name: of(mode.kind, batch.levels.every_storm or bool(mode.sequel_of)) for mode in collapse}
 
 
 def _years_fitted(case: StructureCase, structure: Prepared) -> float:
