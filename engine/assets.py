@@ -51,6 +51,9 @@ class Section:
     rubble_friction_deg: float | None = None
     seabed_cohesion_kpa: float | None = None
     seabed_friction_deg: float | None = None
+    footing_width_m: float | None = None
+    cohesion_cov: float | None = None
+    tan_phi_cov: float | None = None
 
     unit: str | None = None
     unit_mass_t: float | None = None

@@ -94,6 +94,7 @@ _SECTION = (
     Field("beach", Message("Beach in front"), str, kinds=_WALL),
     Field("beach_transect", Message("Transect of that beach"), str, kinds=_WALL),
     Field("undermining_retreat_m", Message("Retreat that undermines the wall"), float, 0, 1e4, "m", _WALL),
+    Field("footing_width_m", Message("Footing width on each side"), float, 0, 50, "m", _CAISSON),
     _level("base_level_m", Message("Base level"), _CAISSON),
     _level("mound_level_m", Message("Mound level"), _CAISSON),
     Field("berm_width_m", Message("Front berm width"), float, 0, 1000, "m", _CAISSON),
@@ -109,6 +110,8 @@ _SECTION = (
     Field("rubble_friction_deg", Message("Friction angle of the rubble"), float, 0, 60, "°", _CAISSON),
     Field("seabed_cohesion_kpa", Message("Cohesion of the seabed"), float, 0, 1e4, "kPa", _CAISSON),
     Field("seabed_friction_deg", Message("Friction angle of the seabed"), float, 0, 60, "°", _CAISSON),
+    Field("cohesion_cov", Message("Coefficient of variation of cohesion"), float, 0, 0.5, "", _CAISSON),
+    Field("tan_phi_cov", Message("Coefficient of variation of tan φ"), float, 0, 0.5, "", _CAISSON),
     Field("unit", Message("Armour unit"), str, kinds=_ARMOURED),
     Field("unit_mass_t", Message("Unit mass"), float, 0.001, 1000, "t", _ARMOURED),
     Field("density_t_m3", Message("Density"), float, 1.1, 10, "t/m³", _ARMOURED),
@@ -167,6 +170,9 @@ _LAST = (
     "open_to_deg",
     "crest_berm_m",
     "damage_overtopping_l_s_m",
+    "footing_width_m",
+    "cohesion_cov",
+    "tan_phi_cov",
     "attributes",
 )
 _GROUPED = {field.name: field for _, fields in GROUPS for field in fields}

@@ -41,6 +41,8 @@ class StructureAssumptions:
     rubble_friction_deg: float = 35.0
     seabed_cohesion_kpa: float = 0.0
     seabed_friction_deg: float = 40.0
+    cohesion_cov: float = 0.1
+    tan_phi_cov: float = 0.1
     ground_weight_kn_m3: float = 10.0
 
     concrete_density_t_m3: float = 2.3

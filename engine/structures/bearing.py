@@ -2,20 +2,25 @@
 
 As in the paper, the vertical load spreads evenly over twice its distance from the heel, and that width is fixed by the
 mean loads. The circle is found at full resistance, and serves every grade.
+
+A footing moves the heel outwards, and so widens that strip. It adds no weight, buoyancy or uplift, and the rear berm
+starts at its edge.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.messages import Message
 from engine.probability import LimitState
 from engine.probability.arrays import Array, dot, floats
 from engine.structures import caisson
 from engine.structures.goda_pressure import goda_loads
 from engine.structures.loading import Loading
 from engine.structures.modes import FailureMode
+from engine.structures.ranges import Range
 
 _NARROWEST_STRIP = 0.02  # of the width: where the resultant has left the base
 _STRONGEST = 100.0
@@ -52,7 +57,7 @@ def circle_limit_state(loading: Loading, resistance: Array, circle: SlipCircle) 
     loads = loading.shared(goda_loads)
     return LimitState(
         _margin,
-        {**caisson.load_variables(loading), **{name: caisson.factor(*pair) for name, pair in caisson.GROUND.items()}},
+        {**caisson.load_variables(loading), **caisson.ground_variables(loading)},
         {
             **caisson.weight_terms(loading),
             **circle.ground,
@@ -72,9 +77,9 @@ def critical_circle(loading: Loading) -> SlipCircle:
     mean_factors = {name: floats(variable.mean) for name, variable in variables.items()}
     weight, by_factors = caisson.weight_in_water(**mean_factors, **caisson.weight_terms(loading))
     scatter = [part * floats(variable.sd) for part, variable in zip(by_factors, variables.values(), strict=True)]
-    biases, covs = zip(*caisson.GROUND.values(), strict=True)
-    sds = [*np.multiply(biases, covs), np.sqrt(dot(scatter, scatter)), wave.sd]
-    return _searched(loading, [*biases, weight, wave.mean], sds)
+    ground = caisson.ground_variables(loading).values()
+    sds = [*(variable.sd for variable in ground), np.sqrt(dot(scatter, scatter)), wave.sd]
+    return _searched(loading, [*(variable.mean for variable in ground), weight, wave.mean], sds)
 
 
 def safety_factor(loading: Loading) -> Array:
@@ -88,6 +93,16 @@ def safety_factor(loading: Loading) -> Array:
         holds = _searched(loading, [1 / middle, 1 / middle, 1.0, weight, 1.0], sds).estimated_beta > 0
         low, high = np.where(holds, middle, low), np.where(holds, high, middle)
     return np.sqrt(low * high)
+
+
+def ranges(loading: Loading) -> Iterator[Range]:
+    """Those of the footing and the ground. The loads' ranges come with overturning, which needs no other field."""
+    footing, on_mound = loading["footing_width_m"], loading["base_level_m"] > loading["bed_level_m"]
+    share, spare_m = footing / loading["width_m"], loading["berm_width_m"] - footing
+    yield Range(Message("The footing over the width"), share, 0, 0.25, Message("footings taken as rigid"))
+    yield Range(Message("The front berm less the footing (m)"), spare_m, 0, 500, Message("bases on a mound"), on_mound)
+    for name in ("cohesion_cov", "tan_phi_cov"):
+        yield Range(name, loading[name], 0, 0.3, Message("strengths with a normal scatter"))
 
 
 def _searched(loading: Loading, means: Sequence[ArrayLike], sds: Sequence[ArrayLike]) -> SlipCircle:
@@ -105,8 +120,9 @@ def _ground(loading: Loading, weight: Array, wave_force: Array) -> dict[str, Arr
     loads, width = loading.shared(goda_loads), loading["width_m"]
     moment = weight * width / 2 - wave_force * (loads.uplift_moment_knm_m + loads.horizontal_moment_knm_m)
     vertical = np.maximum(weight - wave_force * loads.uplift_kn_m, 1e-6)
+    footings = 2 * loading["footing_width_m"]
     values = (
-        np.clip(2 * moment / vertical, _NARROWEST_STRIP * width, width),
+        np.clip(2 * moment / vertical + footings, _NARROWEST_STRIP * width, width + footings),
         loading["rear_berm_width_m"],
         loading["mound_slope_cot"],
         loading["base_level_m"] - loading["bed_level_m"],
@@ -122,7 +138,10 @@ def _ground(loading: Loading, weight: Array, wave_force: Array) -> dict[str, Arr
 def _margin(wave_force: Array, horizontal: Array, uplift: Array, **given: Array) -> tuple[Array, list[Array]]:
     from engine.structures.slip_circles import margins
 
-    inputs = [given.pop(name) for name in (*_GROUND, "resistance", "half_chord", "dive", *caisson.GROUND)]
+    inputs = [
+        given.pop(name)
+        for name in (*_GROUND, "resistance", "half_chord", "dive", "cohesion", "tan_phi", "ground_weight")
+    ]
     weight, by_weights = caisson.weight_in_water(**given)
     rows, _ = _rows([*inputs, weight - wave_force * uplift, wave_force * horizontal])
     margin, *by_ground, by_vertical, by_horizontal = margins(rows[:9], rows[10:12], rows[12:], rows[9])
@@ -151,9 +170,13 @@ BEARING = FailureMode(
         "rubble_friction_deg",
         "seabed_cohesion_kpa",
         "seabed_friction_deg",
+        "footing_width_m",
+        "cohesion_cov",
+        "tan_phi_cov",
     ),
     defaults={
         **caisson.DEFAULTS,
+        "footing_width_m": lambda section, assumptions: 0.0,
         "rear_berm_width_m": lambda section, assumptions: (
             assumptions.berm_width_m if section.berm_width_m is None else section.berm_width_m
         ),
@@ -165,8 +188,8 @@ BEARING = FailureMode(
             None if section.seabed_friction_deg == 0 else assumptions.seabed_cohesion_kpa
         ),
     },
-    decisive=("rear_berm_width_m", "rubble_friction_deg", "seabed_friction_deg"),
+    decisive=("footing_width_m", "rear_berm_width_m", "rubble_friction_deg", "seabed_friction_deg"),
     limit_state=limit_state,
     demand=caisson.needed_width,
-    ranges=caisson.ranges,
+    ranges=ranges,
 )

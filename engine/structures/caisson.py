@@ -27,7 +27,7 @@ BREAKING = (0.87, 0.10)
 COMPOSITE, BLOCK_COVERED = (0.91, 0.19), (0.84, 0.12)
 FRICTION = (1.06, 0.15)
 MATERIALS = {"reinforced": (0.98, 0.02), "plain": (1.02, 0.02), "fill": (1.02, 0.04)}
-GROUND = {"cohesion": (1.00, 0.10), "tan_phi": (1.00, 0.10), "ground_weight": (1.00, 0.03)}
+GROUND_WEIGHT = (1.00, 0.03)
 _STEEP_SLOPE = 0.0333  # 1/30, as a register would round it
 
 
@@ -45,6 +45,15 @@ def load_variables(loading: Loading) -> dict[str, Normal]:
     cov = np.sqrt(OFFSHORE_WAVE[1] ** 2 + bed_cov**2 + BREAKING[1] ** 2 + force_cov**2)
     materials = {name: factor(*scatter) for name, scatter in MATERIALS.items()}
     return {"wave_force": factor(bias, cov), "tide": factor(1.0, loading["tide_cov"]), **materials}
+
+
+def ground_variables(loading: Loading) -> dict[str, Normal]:
+    """Factors on the nominal strength and weight of the ground. Each serves both the mound and the seabed."""
+    return {
+        "cohesion": factor(1.0, loading["cohesion_cov"]),
+        "tan_phi": factor(1.0, loading["tan_phi_cov"]),
+        "ground_weight": factor(*GROUND_WEIGHT),
+    }
 
 
 def buoyancy_kn_m(loading: Loading) -> Array:

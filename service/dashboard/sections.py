@@ -108,10 +108,11 @@ def _caisson(site: _Site) -> Sheet:
     size, bed = site.size, site.bed
     crest, base, width = size("crest_level_m", 0), size("base_level_m", 0), size("width_m", 0)
     mound, berm, slope = size("mound_level_m", base), size("berm_width_m", 0), size("mound_slope_cot", 2)
-    rear = width + size("rear_berm_width_m", berm)
+    footing = size("footing_width_m", 0)
+    rear, berm = width + footing + size("rear_berm_width_m", berm), max(berm, footing)
     toe, heel = -berm - slope * (mound - bed), rear + slope * (base - bed)
     blocks = (crest - mound) * 4 / 3 if size("block_covered", False) else 0
-    start, end = min(toe, -blocks), max(heel, site.needed or 0)
+    start, end = min(toe, -blocks), max(heel, (site.needed or 0) + footing)
     sheet = Sheet((start - 0.45 * (end - start), bed), (end + 0.05 * (end - start), site.top))
     if site.tide is not None:
         sheet.ground("water", [(width / 2, site.tide), (sheet.right, site.tide)])
@@ -119,15 +120,24 @@ def _caisson(site: _Site) -> Sheet:
     if blocks:
         sheet.area("blocks", [(-blocks - (mound - bed) * 4 / 3, bed), (0, crest), (0, bed)])
     sheet.area("rubble", [(toe, bed), (-berm, mound), (0, mound), (0, base), (rear, base), (heel, bed)])
-    sheet.area("concrete", [(0, base), (0, crest), (width, crest), (width, base)])
+    front, back = (_face(x, side * footing, base, crest) for x, side in ((0, -1), (width, 1)))
+    sheet.area("concrete", [*reversed(front), *back])
+    if footing:
+        sheet.label(back[2], Message("Footing {width:g} m", {"width": footing}), down_px=-4)
     sheet.span(0, width, (base + crest) / 2, Message("{width:g} m", {"width": width}))
     sheet.label((width / 2, crest), _crest(crest), "middle")
     sheet.label((width / 2, base), Message("Base {level:+g} m", {"level": base}), "middle", down_px=15)
     if site.needed is not None:
-        sheet.line("needed", [(width, crest), (site.needed, crest), (site.needed, base)])
+        sheet.line("needed", [(width, crest), *_face(site.needed, footing, base, crest)])
         text = Message("Needed: {width:.1f} m", {"width": site.needed})
         sheet.label((site.needed, crest), text, "end", down_px=-28, style="needed")
     return sheet
+
+
+def _face(x: float, footing: float, base: float, crest: float) -> list[Point]:
+    """A caisson's wall from the crest down, and round a footing of indicative thickness that ends at `x + footing`."""
+    top = base + 0.1 * (crest - base)
+    return [(x, crest), (x, top), (x + footing, top), (x + footing, base)] if footing else [(x, crest), (x, base)]
 
 
 def _armour(site: _Site) -> Sheet:

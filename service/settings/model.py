@@ -232,6 +232,8 @@ class Structures(_Group):
     rubble_friction_deg: float = _structure_default("rubble_friction_deg")
     seabed_cohesion_kpa: float = _structure_default("seabed_cohesion_kpa")
     seabed_friction_deg: float = _structure_default("seabed_friction_deg")
+    cohesion_cov: float = _structure_default("cohesion_cov")
+    tan_phi_cov: float = _structure_default("tan_phi_cov")
     ground_weight_kn_m3: float = _structure_default(
         "ground_weight_kn_m3", Message("Submerged weight of mound and seabed"), "kN/m³"
     )

@@ -60,6 +60,7 @@ class CaissonInput(StudyInput):
     base_level_m: float = section_field("base_level_m")
     crest_level_m: float = section_field("crest_level_m")
     width_m: float = section_field("width_m")
+    footing_width_m: float | None = section_field("footing_width_m", None)
     block_covered: bool | None = Field(None, description="Whether wave-dissipating blocks cover the front")
     reinforced_kn_m: float = section_field("reinforced_kn_m")
     plain_kn_m: float = section_field("plain_kn_m")
@@ -71,6 +72,8 @@ class CaissonInput(StudyInput):
     rubble_friction_deg: float | None = section_field("rubble_friction_deg", None)
     seabed_cohesion_kpa: float | None = section_field("seabed_cohesion_kpa", None)
     seabed_friction_deg: float | None = section_field("seabed_friction_deg", None)
+    cohesion_cov: float | None = section_field("cohesion_cov", None)
+    tan_phi_cov: float | None = section_field("tan_phi_cov", None)
     ground_weight_kn_m3: float = Field(
         DEFAULTS.ground_weight_kn_m3, ge=1, le=25, description="Weight in water of the mound and the seabed"
     )
@@ -81,7 +84,7 @@ class CaissonInput(StudyInput):
 
 
 class _Caisson:
-    """The section in its design wave, at any widths. Its weights grow with the width."""
+    """The section in its design wave, at any widths. Its weights grow with the width, and its footings do not."""
 
     def __init__(self, inputs: CaissonInput, prepared: Prepared) -> None:
         self.modes = prepared.modes

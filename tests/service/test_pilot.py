@@ -37,6 +37,12 @@ def test_the_pilot_coast(shared_data, shoreward, tmp_path):
     assert sum(found["SW-03"]["condition"].values()) == pytest.approx(1)
     assert json.loads(shoreward("show", "SW-05", "--json").stdout) == found["SW-05"]
 
+    footing = tmp_path / "footing.csv"
+    footing.write_text("asset_id,kind,Footing width (m)\nCB-05,caisson,1.5\n")
+    shoreward("import", "assets", footing)
+    bearing = [each["CB-05"]["modes"]["bearing"]["as_built_probability"] for each in (found, assessed(shoreward))]
+    assert bearing == pytest.approx([0.036, 0.0016], rel=0.1)
+
     (sand,) = found["NARRABEEN"]["upgrades"]
     works = tmp_path / "works.csv"
     works.write_text("asset_id,completed_on\nNARRABEEN,2026-12-01\n")

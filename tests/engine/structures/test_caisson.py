@@ -1,6 +1,7 @@
 """Bishop's method against plain references, and Yoshioka's findings."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -50,10 +51,17 @@ def test_a_few_gauss_slices_equal_many_thin_ones(seabed, half_chord, dive):
     assert found == pytest.approx(margin, abs=0.003 * resisting)
 
 
-@pytest.mark.parametrize(("seabed", "tolerance"), [({}, 0.05), ({"seabed_cohesion_kpa": 120.0}, 0.15)])
-def test_the_search_finds_the_least_beta_of_a_dense_grid_of_circles(seabed, tolerance):
+@pytest.mark.parametrize(
+    ("changes", "tolerance"),
+    [
+        ({}, 0.05),
+        ({"footing_width_m": 1.5, "cohesion_cov": 0.3, "tan_phi_cov": 0.2}, 0.05),
+        ({"seabed_cohesion_kpa": 120.0}, 0.15),
+    ],
+)
+def test_the_search_finds_the_least_beta_of_a_dense_grid_of_circles(changes, tolerance):
     generator = np.random.default_rng(5)
-    sea = loading([replace(random_caisson(generator), **seabed) for _ in range(16)], 6.0, 12.0)
+    sea = loading([replace(random_caisson(generator), **changes) for _ in range(16)], 6.0, 12.0)
     circle = bearing.critical_circle(sea)
     searched = form(bearing.limit_state(sea, ONE)).beta
     chords, dives = np.geomspace(0.5, 8, 60)[:, None, None], np.linspace(0.01, 0.7, 50)[:, None]
@@ -81,40 +89,108 @@ def sweeps(request):
     return [[resized(section, width) for width in np.arange(5, 45, 0.25)] for section in sections]
 
 
-def first_where(sweeps, meets):
-    return loading([trials[meets(loading(trials, 6.5, 13.0)).argmax()] for trials in sweeps], 6.5, 13.0)
+def firsts(sweeps, meets):
+    return [trials[meets(loading(trials, 6.5, 13.0)).argmax()] for trials in sweeps]
 
 
 def solved(mode, sea):
     return form(mode.limit_state(sea, ONE))
 
 
-def test_sliding_governs_where_its_safety_factor_sets_the_width_and_the_modes_correlate_positively(sweeps):
+@pytest.fixture(scope="module")
+def designed(sweeps):
     """Sections at a sliding safety factor of 1.2 that also pass the code's 1.2 and 1.0 in the other modes."""
-    sea = first_where(sweeps, lambda sea: sliding.safety_factor(sea) >= 1.2)
-    sound = (overturning.safety_factor(sea) >= 1.2) & (bearing.safety_factor(sea) >= 1)
-    slides, tips, sinks = modes = [solved(mode, sea) for mode in (sliding, overturning, bearing)]
-    assert sound.sum() >= 5
-    assert (slides.beta < tips.beta)[sound].all()
-    assert np.mean((slides.beta < sinks.beta)[sound]) > 0.5
-    assert slides.beta[sound].mean() < sinks.beta[sound].mean()
+    sections = firsts(sweeps, lambda sea: sliding.safety_factor(sea) >= 1.2)
+    sea = loading(sections, 6.5, 13.0)
+    return list(compress(sections, (overturning.safety_factor(sea) >= 1.2) & (bearing.safety_factor(sea) >= 1)))
+
+
+def in_design_wave(sections, **changes):
+    return loading([replace(section, **changes) for section in sections], 6.5, 13.0)
+
+
+def test_sliding_governs_where_its_safety_factor_sets_the_width_and_the_modes_correlate_positively(designed):
+    slides, tips, sinks = modes = [solved(mode, in_design_wave(designed)) for mode in (sliding, overturning, bearing)]
+    assert len(designed) >= 5
+    assert (slides.beta < tips.beta).all()
+    assert np.mean(slides.beta < sinks.beta) > 0.5
+    assert slides.beta.mean() < sinks.beta.mean()
     assert all((mode_correlation(modes[i], modes[i - 1]) > 0).all() for i in range(3))
 
 
-@pytest.mark.validation
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="not reproduced: docs/validation.md")
-def test_bearing_has_the_mean_beta_of_yoshiokas_table_3(sweeps):
-    sea = first_where(sweeps, lambda sea: sliding.safety_factor(sea) >= 1.2)
-    sound = (overturning.safety_factor(sea) >= 1.2) & (bearing.safety_factor(sea) >= 1)
-    published = 6.13 if sweeps[0][0].block_covered else 4.43
-    assert solved(bearing, sea).beta[sound].mean() == pytest.approx(published, rel=0.25)
+@pytest.mark.parametrize(("footing_m", "composite", "covered"), [(None, 2.61, 3.45), (1.5, 3.20, 4.51)])
+def test_bearing_has_the_mean_beta_of_an_independent_calculation(designed, footing_m, composite, covered):
+    """Within the 0.05 that the search for the circle is allowed."""
+    beta = solved(bearing, in_design_wave(designed, footing_width_m=footing_m)).beta
+    assert beta.mean() == pytest.approx(covered if designed[0].block_covered else composite, abs=0.05)
+
+
+def test_less_scatter_in_the_ground_does_not_explain_yoshiokas_table_3(designed):
+    """With none at all β still falls short of his, and bearing follows overturning far more closely than he found."""
+    beta, correlation = (6.13, 0.61) if designed[0].block_covered else (4.43, 0.73)
+    sea = in_design_wave(designed, cohesion_cov=0.0, tan_phi_cov=0.0)
+    assert solved(bearing, sea).beta.mean() < beta
+    assert mode_correlation(solved(bearing, sea), solved(overturning, sea)).mean() > correlation + 0.2
+
+
+@pytest.mark.parametrize(("hs_m", "widened_m"), [(0.01, 3), (6.5, 3), (30.0, 0)], ids=["calm", "storm", "tipped"])
+def test_a_footing_widens_the_loaded_strip_and_changes_no_other_mode(hs_m, widened_m):
+    narrow = resized(CAISSON, 5 if hs_m > 10 else 18)
+    sea = loading([narrow, replace(narrow, footing_width_m=1.5)], hs_m, 13.0)
+    assert np.diff(bearing.critical_circle(sea).ground["strip"]) == pytest.approx(widened_m)
+    assert all(np.ptp(solved(mode, sea).beta) == 0 for mode in (sliding, overturning))
+
+
+def test_on_level_clay_footings_and_scatter_give_the_closed_form_beta():
+    """In calm water the margin is 5.52 c (B + 2 f) less the weight in water, whose own scatter is small."""
+    level = {"bed_level_m": -8, "seabed_cohesion_kpa": 60.0, "tide_cov": 0.0}
+    sea = loading([replace(CAISSON, **level, footing_width_m=2.0, cohesion_cov=0.25)], 0.01, 13.0)
+    capacity, weight = 5.52 * 60 * (18 + 2 * 2), 0.98 * 1080 + 1.02 * (950 + 2700) - 1.03 * 9.81 * 18 * 8.8
+    scatter = np.linalg.norm([0.25 * capacity, 0.02 * 0.98 * 1080, 0.02 * 1.02 * 950, 0.04 * 1.02 * 2700])
+    assert solved(bearing, sea).beta == pytest.approx((capacity - weight) / scatter, abs=0.01)
+
+
+@pytest.mark.parametrize(("field", "variable"), [("cohesion_cov", "cohesion"), ("tan_phi_cov", "tan_phi")])
+def test_each_scatter_acts_on_its_own_variable(field, variable):
+    answer = solved(bearing, loading([replace(CAISSON, **{field: cov}) for cov in (0.0, None, 0.1, 0.3)], 6.5, 13.0))
+    assert answer.beta[0] > answer.beta[1] == answer.beta[2] > answer.beta[3]
+    assert 0 == answer.sensitivity[variable][0] < answer.sensitivity[variable][2] < answer.sensitivity[variable][3]
+
+
+def test_an_upgrade_widens_the_caisson_and_keeps_its_footings():
+    narrow = replace(resized(CAISSON, 11), footing_width_m=1.5)
+    (risk,) = assess_structures([case(narrow)])
+    (built,) = assess_structures([case(resized(narrow, risk.upgrade.needed))])
+    assert risk.upgrade.modes["bearing"].as_built == pytest.approx(built.modes["bearing"].as_built)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"footing_width_m": 6.0}, "The footing over the width is 0.333"),
+        ({"footing_width_m": 2.0, "berm_width_m": 1.0}, "The front berm less the footing (m) is -1"),
+        ({"tan_phi_cov": 0.4}, "tan_phi_cov is 0.4"),
+    ],
+)
+def test_an_unlikely_footing_or_scatter_is_answered_with_a_warning(changes, warning):
+    (risk,) = assess_structures([case(replace(CAISSON, **changes))])
+    assert "bearing" in risk.modes
+    assert sum(warning in str(each) for each in risk.warnings) == 1
+
+
+def test_a_blank_footing_is_assumed_to_be_none_and_an_impossible_one_stops_bearing_alone():
+    blank, none, wrong = assess_structures([case(replace(CAISSON, footing_width_m=m)) for m in (None, 0.0, -1.0)])
+    assert blank.system == none.system
+    assert ["footing_width_m = 0" in str(risk.assumed[0]) for risk in (blank, none)] == [True, False]
+    assert list(wrong.modes) == ["sliding", "overturning"]
+    assert "footing_width_m is impossible" in str(wrong.missing[0])
 
 
 def test_wave_force_and_friction_dominate_and_the_tide_barely_matters(sweeps):
     """As in Yoshioka's figure 4: each mode's mean sensitivities, at the width where its β is 2.4."""
 
     def sensitivities(mode):
-        answer = solved(mode, first_where(sweeps, lambda sea: solved(mode, sea).beta >= 2.4))
+        answer = solved(mode, in_design_wave(firsts(sweeps, lambda sea: solved(mode, sea).beta >= 2.4)))
         return {name: values.mean() for name, values in answer.sensitivity.items()}
 
     slides, tips, sinks = map(sensitivities, (sliding, overturning, bearing))
@@ -148,7 +224,7 @@ def test_a_metre_of_width_adds_about_as_much_beta_as_in_yoshiokas_table_2(covere
 
 def test_bearing_that_governs_on_assumed_ground_says_so():
     narrow = resized(CAISSON, 11)
-    known = replace(narrow, rear_berm_width_m=8, rubble_friction_deg=35, seabed_friction_deg=40)
+    known = replace(narrow, footing_width_m=0, rear_berm_width_m=8, rubble_friction_deg=35, seabed_friction_deg=40)
     risks = assess_structures([case(section) for section in (narrow, known, resized(CAISSON, 40))])
     assert [risk.estimated for risk in risks] == [True, False, True]
     assert risks[0].measure_first in ("rear_berm_width_m", "rubble_friction_deg", "seabed_friction_deg")

@@ -86,6 +86,18 @@ def test_a_caisson_is_drawn_to_one_scale_with_its_tide(coast, session):
     assert (base - shapes["tide"][1]) / (base - crest) == pytest.approx(10.2 / 14.5, rel=0.01)
 
 
+def test_a_footing_is_assumed_to_be_none_until_given_and_is_then_drawn(coast, session, signed_in):
+    viewer = signed_in("viewer")
+    assert "Footing width on each side assumption 0 m" in words(viewer.get("/assets/NARROW"))
+    session.get(Asset, "NARROW").footing_width_m = 1.5
+    session.commit()
+    run_full()
+    sheet = cross_section(study_as_assessed(session, "NARROW", Settings()), None).sheet
+    xs = sorted({float(number) for number in re.findall(r"-?[\d.]+", dict(sheet.shapes)["concrete"])[::2]})
+    assert (xs[3] - xs[0]) / (xs[2] - xs[1]) == pytest.approx(13 / 10, rel=0.01)
+    assert "Footing 1.5 m" in words(viewer.get("/assets/NARROW/report"))
+
+
 @pytest.mark.parametrize(
     "columns",
     [

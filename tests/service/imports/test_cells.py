@@ -78,6 +78,13 @@ def test_the_range_of_a_column_settles_the_mark():
         ("建設年度", "昭和45年", "built_year", 1970),
         ("Year built", "1988.0", "built_year", 1988),
         ("built", "01/02/1975", "built_year", 1975),
+        ("Footing width (m)", "1.5", "footing_width_m", 1.5),
+        ("フーチング幅", "1.5", "footing_width_m", 1.5),
+        ("フーチング幅（cm）", "150", "footing_width_m", 1.5),
+        ("CoV of cohesion (%)", "20", "cohesion_cov", 0.2),
+        ("tanφの変動係数", "0.05", "tan_phi_cov", 0.05),
+        ("Damage overtopping (l/s/m)", "200", "damage_overtopping_l_s_m", 200),
+        ("被災限界越波流量(m3/s/m)", "0.05", "damage_overtopping_l_s_m", 50),
         ("block_covered", "有", "block_covered", True),
     ],
 )

@@ -166,6 +166,14 @@ def test_a_certain_loss_has_a_finite_beta(study):
     assert result["beta"] < -8 and result["service_probability"] == 1
 
 
+def test_caisson_takes_footings_and_the_scatter_of_the_ground(study):
+    plain, footed = (study("caisson", GODA | more) for more in ({}, {"footing_width_m": 1.5, "cohesion_cov": 0}))
+    assert footed["slip_circle"]["loaded_width_m"] == pytest.approx(plain["slip_circle"]["loaded_width_m"] + 3)
+    assert footed["modes"]["bearing"]["sensitivity"]["cohesion"] == 0
+    assert footed["required_width_m"]["bearing"] < plain["required_width_m"]["bearing"]
+    assert footed["modes"]["sliding"] == plain["modes"]["sliding"]
+
+
 def test_armour_damage_gives_itohs_figure_and_a_mass_that_meets_the_target(study):
     result = study("armour-damage", example("armour-damage"))
     assert (result["beta"], result["service_probability"]) == pytest.approx((1.07166, 0.5348454), abs=1e-5)
@@ -180,6 +188,8 @@ def test_armour_damage_gives_itohs_figure_and_a_mass_that_meets_the_target(study
         ("caisson", {"fill_kn_m": -1}, "fill_kn_m"),
         ("caisson", {"offshore_hs_m": math.nan}, "offshore_hs_m"),
         ("caisson", {"seabed_friction_deg": 0}, "seabed_cohesion_kpa"),
+        ("caisson", {"footing_width_m": -1}, "footing_width_m"),
+        ("caisson", {"tan_phi_cov": 10}, "tan_phi_cov"),
         ("overtopping", {"crest_level_m": -3}, "crest_level_m"),
         ("overtopping", {"hm0_m": 2}, "hm0_m"),
         ("armour-cost", {"options": [{"name": "a", "unit_mass_t": -1, "total_mass_t": 9}]}, "options.0.unit_mass_t"),
