@@ -72,6 +72,15 @@ def test_the_search_finds_the_least_beta_of_a_dense_grid_of_circles(changes, tol
     assert (searched - least)[telling].max() < tolerance
 
 
+def test_a_sections_circle_does_not_depend_on_those_searched_beside_it():
+    """More sections than are searched at a time, with sand and clay side by side."""
+    generator = np.random.default_rng(6)
+    sections = [replace(random_caisson(generator), seabed_cohesion_kpa=None if i % 3 else 90.0) for i in range(250)]
+    together = bearing.critical_circle(loading(sections, 6.0, 12.0)).estimated_beta
+    alone = [bearing.critical_circle(loading([section], 6.0, 12.0)).estimated_beta.item() for section in sections]
+    assert together == pytest.approx(alone, abs=1e-9)
+
+
 def test_bishops_safety_factor_divides_the_strength_down_to_failure():
     factor = bearing.safety_factor(loading([CAISSON], 6.5, 13))[0]
     rubble, seabed = np.degrees(np.arctan(np.tan(np.radians([35, 40])) / factor))
