@@ -166,7 +166,7 @@ def _family(ground: Ground, family: int) -> tuple[float, float, float]:
 @_step
 def _sweep(lanes: Array, count: int, start: Array, spare: Array, which: Array, steps: tuple) -> None:
     """Improves one start in the lanes where it is not hopeless, which are packed together in `spare`."""
-    packed = 0
+    packed = int(np.int64(0))  # a literal would have the steps compiled twice
     for i in range(count):
         which[packed] = i
         packed += start[0, i] <= lanes[_BAR, i]

@@ -8,8 +8,9 @@ import pytest
 
 from engine.probability import form, mode_correlation
 from engine.structures import assess_structures, bearing, overturning, sliding
+from engine.structures.preparation import prepare_section
 from engine.structures.slip_circles import critical_circles, margins
-from tests.engine.structures.sections import CAISSON, case, loading, random_caisson, resized
+from tests.engine.structures.sections import ASSUMED, CAISSON, case, loading, random_caisson, resized
 
 ONE = np.array(1.0)
 
@@ -231,9 +232,12 @@ def test_a_metre_of_width_adds_about_as_much_beta_as_in_yoshiokas_table_2(covere
     assert gains[0] < gains[2] < gains[1]
 
 
-def test_bearing_that_governs_on_assumed_ground_says_so():
-    narrow = resized(CAISSON, 11)
-    known = replace(narrow, footing_width_m=0, rear_berm_width_m=8, rubble_friction_deg=35, seabed_friction_deg=40)
-    risks = assess_structures([case(section) for section in (narrow, known, resized(CAISSON, 40))])
-    assert [risk.estimated for risk in risks] == [True, False, True]
-    assert risks[0].measure_first in ("rear_berm_width_m", "rubble_friction_deg", "seabed_friction_deg")
+def test_bearing_is_an_estimate_until_the_footing_and_the_ground_are_given():
+    ground = replace(resized(CAISSON, 11), rear_berm_width_m=8, rubble_friction_deg=35, seabed_friction_deg=40)
+    blank, none = (prepare_section(replace(ground, footing_width_m=m), ASSUMED) for m in (None, 0.0))
+    assert [set(bearing.BEARING.decisive) & set(each.defaults) for each in (blank, none)] == [
+        {"footing_width_m"},
+        set(),
+    ]
+    (risk,) = assess_structures([case(replace(ground, footing_width_m=None))])
+    assert (risk.estimated, risk.measure_first) == (True, "footing_width_m")
