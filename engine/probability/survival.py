@@ -77,7 +77,9 @@ def _update(
 ) -> None:
     line, chances = np.empty((2, len(steps))), np.empty(len(steps))
     for i in range(len(beta)):
-        most = rho[i].max()
+        for j, place in enumerate(steps):
+            chances[j] = weights[i, 0, j] * _looked_up(fails, _between(beta[i, 0, 0], place))
+        most = _between(rho[i, 0, 0], steps[chances.argmax()])  # the load that gives most risk sets the step of u
         step = min(0.9 * math.sqrt(1 - most * most) / max(most, 1e-9), _WIDEST_STEP)
         u = step * np.arange(-int(_REACH / step), int(_REACH / step) + 1).astype(np.float64)
         log_belief, spared = -0.5 * u * u, np.ones(len(u))
