@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from engine.assessment.sea_level import Rows, SeaLevel, stepped_rises_m
 from engine.beaches.risk import BeachRisk
 from engine.deterioration import ConditionModel, GradeScale
+from engine.deterioration.element_names import is_minor
 from engine.messages import Message
 from engine.probability.arrays import Array
 from engine.structures.cases import StructureRisk
@@ -57,6 +58,9 @@ class AssetCase:
     `structure` is computed at `Assumptions.rises_m`, for the grades of `scale`. `beach` is a beach's own risk, or for a
     wall that of its transect with the retreat that undermines it. `severe_storms` are the days and heights of storms
     above the 10-year height. `basis`, `warnings`, `thin_data` and `missing` pass on what the caller has to say.
+
+    `inspections` grade the whole asset, and `repairs` make it new. `element_grades` and `partial_repairs` are rows of
+    day, element and grade. In a repair, an empty element is the whole asset and a grade of None is new.
     """
 
     asset_id: str
@@ -67,6 +71,9 @@ class AssetCase:
     built_year: int | None = None
     inspections: tuple[tuple[date, str], ...] = ()
     repairs: tuple[date, ...] = ()
+    element_grades: tuple[tuple[date, str, str], ...] = ()
+    partial_repairs: tuple[tuple[date, str, str | None], ...] = ()
+    minor_elements: tuple[str, ...] = ()
 
     structure: StructureRisk | None = None
     beach: BeachRisk | None = None
@@ -90,3 +97,11 @@ class AssetCase:
     thin_data: tuple[Message, ...] = ()
     missing: tuple[Message, ...] = ()
     not_computed: tuple[str, ...] = ()
+
+    @property
+    def grades_seen(self) -> tuple[tuple[date, str], ...]:
+        """The inspections of the whole asset and of every element that is not minor."""
+        if not self.element_grades:
+            return self.inspections
+        counted = (row for row in self.element_grades if not is_minor(row[1], self.minor_elements))
+        return (*self.inspections, *((day, grade) for day, _, grade in counted))

@@ -38,12 +38,23 @@ class LastInspection:
     grade: str
 
 
-@dataclass(frozen=True)
+@dataclass
 class Element:
-    """One part of an asset, with the grade last given to it."""
+    """One part of an asset, with the `grade` last given to it and the one most likely today.
+
+    An empty `name` is all of its `span` or, with no span, whatever is not listed apart. The grade may be `from_repair`,
+    and `with_whole` says that it was given to the whole asset. The one element that `governs` is listed first.
+    """
 
     name: str
-    grade: str
+    span: str | None
+    grade: str | None
+    graded_on: date | None
+    from_repair: bool
+    with_whole: bool
+    forecast_grade: str | None
+    governs: bool
+    minor: bool
 
 
 @dataclass(frozen=True)

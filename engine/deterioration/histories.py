@@ -95,6 +95,19 @@ class Histories:
         return Histories(self.start_days[chosen], offsets, self.days[rows], self.grades[rows])
 
 
+def replaced(histories: Histories, chosen: ArrayLike, others: Histories) -> Histories:
+    """With `others` in the places of the histories at these indexes."""
+    both = Histories(
+        np.append(histories.start_days, others.start_days),
+        np.append(histories.offsets, histories.offsets[-1] + others.offsets[1:]),
+        np.append(histories.days, others.days),
+        np.append(histories.grades, others.grades),
+    )
+    places = np.arange(len(histories))
+    places[np.asarray(chosen)] = np.arange(len(histories), len(both))
+    return both.take(places)
+
+
 def construction_days(built_years: ArrayLike) -> Array:
     """The start of an asset known only by its year: just before 1 January, so that the year's inspections count.
 
@@ -109,10 +122,14 @@ def year_end_day(year: int) -> float:
     return float(new_year_days(year + 1) - 1)
 
 
-def split_at_repairs(built: Array, repairs: Integers, seen: Integers) -> Histories:
-    """A history from each construction and repair. Rows: `repairs` (asset, day), `seen` (asset, day, grade)."""
-    repairs = repairs[~(repairs[:, 1] <= built[repairs[:, 0]])]
-    starts = np.append(built, repairs[:, 1])
+def split_at_repairs(built: Array, repairs: Integers, seen: Integers, renews: Mask) -> Histories:
+    """A history from each construction and repair. Rows: `repairs` (asset, day), `seen` (asset, day, grade).
+
+    One that follows a repair has no start unless that `renews`.
+    """
+    since_built = ~(repairs[:, 1] <= built[repairs[:, 0]])
+    repairs = repairs[since_built]
+    starts = np.append(built, np.where(renews[since_built], repairs[:, 1], np.nan))
     # One time line for all, on which each asset has a stretch longer than the calendar, opened by its construction.
     stretch = 10**8
     opens = np.append((np.arange(len(built)) - 0.5) * stretch, repairs[:, 0] * stretch + repairs[:, 1])
