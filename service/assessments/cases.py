@@ -21,6 +21,7 @@ from service.assessments.sources import source_remarks
 from service.assessments.storms import level_station_of, sea_remarks, wave_basis
 from service.assets.groupings import is_unplaced
 from service.fields import STRUCTURES
+from service.repairs.scope import doubt_of_renewal
 from service.settings.model import Settings
 from service.waves.climates import StationClimate
 
@@ -64,8 +65,11 @@ class Assessor:
         settings, is_beach, remarks = self.settings, record["kind"] == "beach", Remarks()
         station = self._station(record, structure, remarks)
         beach = beaches[record["asset_id"]] if is_beach else _beach_in_front(record, beaches, remarks)
-        scale, model, inspections = self._deterioration(record, remarks)
+        scale, model, graded = self._deterioration(record, remarks)
         money = self._exchange(record, remarks)
+        replacement_cost = money("replacement_cost", record["replacement_cost"])
+        if record["repairs"] and not is_beach:
+            remarks.warnings += _doubt_of_last_renewal(record, money, replacement_cost)
         remarks.basis += source_remarks(record, settings.station_distance_km)
         if record["asset_type"] and is_unplaced(record):
             name = {"name": record["asset_type"]}
@@ -77,13 +81,16 @@ class Assessor:
             scale=scale,
             model=model,
             built_year=record["built_year"],
-            inspections=inspections,
-            repairs=tuple(day for day, _ in record["repairs"]),
+            inspections=tuple(record["inspections"]) if graded else (),
+            repairs=tuple(day for day, _, _ in record["repairs"]),
+            element_grades=record["element_grades"] if graded else (),
+            partial_repairs=record["partial_repairs"] if graded else (),
+            minor_elements=record["minor_elements"],
             structure=structure,
             beach=beach,
             severe_storms=station.severe_storms if station else (),
             length_m=record["length_m"],
-            replacement_cost=money("replacement_cost", record["replacement_cost"]),
+            replacement_cost=replacement_cost,
             failure_loss=money("failure_loss", record["failure_loss"]),
             inspection_cost=money("inspection_cost", record["inspection_cost"]),
             repair_cost=_given_or(money("", record["flume_repair_cost"]), money("repair_cost", record["repair_cost"])),
@@ -118,21 +125,20 @@ class Assessor:
             remarks.warnings += warnings
         return station
 
-    def _deterioration(
-        self, record: Record, remarks: Remarks
-    ) -> tuple[GradeScale, ConditionModel, tuple[tuple[date, str], ...]]:
+    def _deterioration(self, record: Record, remarks: Remarks) -> tuple[GradeScale, ConditionModel, bool]:
+        """With whether its grades can be read."""
         settings = self.settings
         scale = self._scales.get(record["grade_scale"] or settings.grade_scale)
         if scale is None:
             unknown = {"scale": record["grade_scale"]}
             remarks.missing += (Message("Its inspections are left out: no grade scale is named {scale}.", unknown),)
             scale = self._scales[settings.grade_scale]
-            return scale, settings.condition_model(settings.mean_life_years, settings.life_sd_years, scale), ()
+            return scale, settings.condition_model(settings.mean_life_years, settings.life_sd_years, scale), False
         cohort = self.models.cohorts[cohort_of(record, settings)]
         cohort = cohort.for_asset(record["mean_life_years"], record["life_sd_years"])
-        if record["kind"] != "beach" or record["inspections"]:
+        if record["kind"] != "beach" or record["inspections"] or record["element_grades"]:
             remarks.basis += (cohort.label,)
-        return scale, cohort.model, tuple(record["inspections"])
+        return scale, cohort.model, True
 
     def _exchange(self, record: Record, remarks: Remarks) -> Callable[[str, float | None], float | None]:
         """Turns the amount in a column into the installation's currency, from that of the row that gave it."""
@@ -176,6 +182,18 @@ class Assessor:
 
 def _given_or(given: _Value | None, default: _Value) -> _Value:
     return default if given is None else given
+
+
+def _doubt_of_last_renewal(
+    record: Record, money: Callable[[str, float | None], float | None], replacement_cost: float | None
+) -> tuple[Message, ...]:
+    """The repairs of one day are one work. Its cost is unknown if that of any is."""
+    last = max(day for day, _, _ in record["repairs"])
+    costs = [cost for day, _, cost in record["repairs"] if day == last]
+    if None in costs or last.year < (record["built_year"] or 0):
+        return ()
+    doubt = doubt_of_renewal(last, money("", sum(filter(None, costs))), replacement_cost)
+    return (doubt,) if doubt else ()
 
 
 def _beach_of(record: Record) -> str:

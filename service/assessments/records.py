@@ -1,5 +1,6 @@
 """Reads assets, with the values that they inherit and their inspections and repairs, in bulk."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from datetime import date
 from typing import Any, TypedDict, cast
@@ -8,10 +9,11 @@ from sqlalchemy import ARRAY, ColumnElement, Text, any_, literal, select
 from sqlalchemy.orm import Session
 
 from service.assets.groupings import in_area
-from service.assets.inheritance import WITH_DEFAULTS, governs, in_effect, provenance
+from service.assets.inheritance import WITH_DEFAULTS, in_effect, provenance
 from service.assets.tables import ASSETS
 from service.fields import FIELDS
 from service.flume.tables import AcceptedFlumeResult
+from service.inspections.elements import minor_elements
 from service.inspections.tables import Inspection
 from service.repairs.tables import Repair
 from service.waves.nearest import Stations
@@ -66,8 +68,11 @@ class Record(TypedDict):
     discount_rate: float | None
     horizon_years: int | None
     target_probability: float | None
-    inspections: list[tuple[date, str]]  # day and grade
-    repairs: list[tuple[date, float | None]]  # day and added width
+    inspections: list[tuple[date, str]]  # of the whole asset: day and grade
+    repairs: list[tuple[date, float | None, float | None]]  # that made it new: day, added width and cost
+    element_grades: tuple[tuple[date, str, str], ...]
+    partial_repairs: tuple[tuple[date, str, str | None], ...]
+    minor_elements: tuple[str, ...]
     flume_repair_cost: float | None
 
 
@@ -91,31 +96,52 @@ def shard_ranges(session: Session, area: str | None = None) -> list[tuple[str, s
 
 
 def load_records(session: Session, chosen: Selection, as_of: date) -> list[Record]:
-    """In order of id. Archived assets, records later than `as_of` and the grades of minor elements are left out."""
+    """In order of id. Archived assets and records later than `as_of` are left out."""
     read = session.connection().execute
     assets = select(*_COLUMNS, *Stations.at_hand(session).columns, *provenance()).select_from(WITH_DEFAULTS)
     assets = assets.where(chosen(ASSETS.c.asset_id), ~ASSETS.c.archived).order_by(ASSETS.c.asset_id)
     names = list(assets.selected_columns.keys())
-    blank = dict.fromkeys([*names, "inspections", "repairs", "flume_repair_cost"])
+    blank: dict[str, Any] = dict.fromkeys([*names, "inspections", "repairs", "flume_repair_cost"])
+    blank.update(element_grades=(), partial_repairs=(), minor_elements=())
     records: dict[str, Record] = {}
     for row in read(assets).all():
         values = blank.copy()  # quicker to fill than a dictionary that must grow
         values.update(zip(names, row, strict=True), inspections=[], repairs=[])
         records[row[0]] = cast(Record, values)
-    inspections = select(Inspection.asset_id, Inspection.inspected_on, Inspection.grade).where(
-        chosen(Inspection.asset_id), ~Inspection.archived, Inspection.inspected_on <= as_of
-    )
-    for asset_id, day, grade in read(inspections.where(governs(Inspection.asset_id, Inspection.element))).all():
-        if asset_id in records:
-            records[asset_id]["inspections"].append((day, grade))
-    repairs = select(Repair.asset_id, Repair.completed_on, Repair.added_width_m).where(
-        chosen(Repair.asset_id), ~Repair.archived, Repair.completed_on <= as_of
-    )
-    for asset_id, day, width_m in read(repairs).all():
-        if asset_id in records:
-            records[asset_id]["repairs"].append((day, width_m))
+    _add_inspections(session, records, chosen, as_of)
+    _add_repairs(session, records, chosen, as_of)
+    if in_parts := [name for name, record in records.items() if record["element_grades"] or record["partial_repairs"]]:
+        for asset_id, minor in minor_elements(session, in_parts).items():
+            records[asset_id]["minor_elements"] = minor
     flume = AcceptedFlumeResult
     for asset_id, cost in read(select(flume.asset_id, flume.repair_cost).where(chosen(flume.asset_id))):
         if asset_id in records:
             records[asset_id]["flume_repair_cost"] = cost
     return list(records.values())
+
+
+def _add_inspections(session: Session, records: dict[str, Record], chosen: Selection, as_of: date) -> None:
+    inspections = select(Inspection.asset_id, Inspection.inspected_on, Inspection.element, Inspection.grade).where(
+        chosen(Inspection.asset_id), ~Inspection.archived, Inspection.inspected_on <= as_of
+    )
+    named = defaultdict(list)
+    for asset_id, day, element, grade in session.connection().execute(inspections).all():
+        if element:
+            named[asset_id].append((day, element, grade))
+        elif asset_id in records:
+            records[asset_id]["inspections"].append((day, grade))
+    for asset_id in named.keys() & records.keys():
+        records[asset_id]["element_grades"] = tuple(named[asset_id])
+
+
+def _add_repairs(session: Session, records: dict[str, Record], chosen: Selection, as_of: date) -> None:
+    repairs = select(
+        Repair.asset_id, Repair.completed_on, Repair.element, Repair.grade_after, Repair.added_width_m, Repair.cost
+    ).where(chosen(Repair.asset_id), ~Repair.archived, Repair.completed_on <= as_of)
+    for asset_id, day, element, grade, width_m, cost in session.connection().execute(repairs).all():
+        if asset_id not in records:
+            continue
+        if element or grade:
+            records[asset_id]["partial_repairs"] += ((day, element, grade),)
+        else:
+            records[asset_id]["repairs"].append((day, width_m, cost))

@@ -41,6 +41,7 @@ COLUMNS = {name: field.label for name, field in (FIELDS | TYPE_FIELDS).items()} 
     "action": Message("Work done"),
     "cost": Message("Cost"),
     "added_width_m": Message("Width added"),
+    "grade_after": Message("Grade after"),
     "archived": Message("Archived"),
     "status": Message("Status"),
     "role": Message("Role"),

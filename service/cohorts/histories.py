@@ -1,18 +1,23 @@
 """Reads a cohort's inspections and repairs as histories."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 from sqlalchemy import ARRAY, Text, any_, cast, exists, func, literal, select
 from sqlalchemy.orm import Session
 
 from engine.deterioration import Histories
-from engine.deterioration.histories import construction_days, split_at_repairs
+from engine.deterioration.element_names import is_minor
+from engine.deterioration.histories import construction_days
+from engine.deterioration.strands import learning_histories
 from engine.times import EPOCH
-from service.assets.inheritance import COHORT_LIFE, WITH_DEFAULTS, governs, in_effect
+from service.assets.inheritance import COHORT_LIFE, WITH_DEFAULTS, in_effect
 from service.assets.tables import Asset
 from service.cohorts.groups import Group
+from service.inspections.elements import minor_elements
 from service.inspections.tables import Inspection
 from service.repairs.tables import Repair
 from service.settings.model import Settings
@@ -23,7 +28,7 @@ MAX_LEARNING_ASSETS = 4000
 
 @dataclass(frozen=True)
 class CohortHistories:
-    """One history from each construction and each repair. `sampled` if the cohort has more inspected assets."""
+    """Those of `learning_histories`, without minor elements. `sampled` if the cohort has more inspected assets."""
 
     histories: Histories
     assets: int
@@ -37,7 +42,6 @@ def load_histories(session: Session, group: Group, as_of: date, settings: Settin
     at most one other, and the order in which records arrived makes no difference.
     """
     counted = [~Inspection.archived, Inspection.inspected_on <= as_of, Inspection.grade.in_(group.scale.grades)]
-    counted.append(governs(Inspection.asset_id, Inspection.element))
     digest = func.sha256(func.convert_to(Asset.asset_id, "UTF8")).label("digest")
     # Sorted first, so that the search for inspections can stop when the sample is full.
     members = (
@@ -56,24 +60,20 @@ def load_histories(session: Session, group: Group, as_of: date, settings: Settin
     assets = inspected[:MAX_LEARNING_ASSETS]
     index = {asset_id: place for place, (asset_id, _) in enumerate(assets)}
     chosen = any_(cast(literal(list(index), ARRAY(Text)), ARRAY(Text)))
-    seen = (
-        session.connection()
-        .execute(
-            select(Inspection.asset_id, Inspection.inspected_on - EPOCH, Inspection.grade).where(
-                Inspection.asset_id == chosen, *counted
-            )
-        )
-        .all()
-    )
-    repaired = session.execute(
-        select(Repair.asset_id, Repair.completed_on - EPOCH).where(
-            Repair.asset_id == chosen, ~Repair.archived, Repair.completed_on <= as_of
-        )
-    )
+    read = session.connection().execute
+    grades = select(Inspection.asset_id, Inspection.element, Inspection.inspected_on - EPOCH, Inspection.grade)
+    seen: Sequence[Any] = read(grades.where(Inspection.asset_id == chosen, *counted)).all()
+    works = select(Repair.asset_id, Repair.element, Repair.completed_on - EPOCH, Repair.grade_after.is_(None))
+    works = works.where(Repair.asset_id == chosen, ~Repair.archived, Repair.completed_on <= as_of)
+    repaired: Sequence[Any] = read(works).all()
+    named = {row[0] for row in (*seen, *repaired) if row[1]}
+    if minor := minor_elements(session, named) if named else {}:
+        seen = [row for row in seen if not is_minor(row[1], minor.get(row[0], ()))]
+        repaired = [row for row in repaired if not is_minor(row[1], minor.get(row[0], ()))]
     rank = {grade: place for place, grade in enumerate(group.scale.grades)}
-    histories = split_at_repairs(
+    histories = learning_histories(
         construction_days([np.nan if built is None else built for _, built in assets]),
-        np.array([(index[asset_id], day) for asset_id, day in repaired], dtype=np.int64).reshape(-1, 2),
-        np.array([(index[asset_id], day, rank[grade]) for asset_id, day, grade in seen], dtype=np.int64).reshape(-1, 3),
+        [(index[asset_id], element, day, rank[grade]) for asset_id, element, day, grade in seen],
+        [(index[asset_id], element, day, made_new) for asset_id, element, day, made_new in repaired],
     )
-    return CohortHistories(histories, len(assets), len(inspected) > len(assets))
+    return CohortHistories(histories, len({row[0] for row in seen}), len(inspected) > len(assets))

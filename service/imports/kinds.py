@@ -103,6 +103,7 @@ _INSPECTIONS = (
     _column("inspected_on", "date", Message("Inspected on"), names.INSPECTIONS, required=True),
     _column("grade", "id", Message("Grade"), names.INSPECTIONS, required=True),
     _column("element", "text", Message("Element"), names.INSPECTIONS),
+    _column("span", "id", Message("Span"), names.INSPECTIONS, carried=True, max_length=40),
     _column("inspector", "text", Message("Inspector"), names.INSPECTIONS, max_length=500),
     _column("notes", "text", Message("Notes"), names.INSPECTIONS, max_length=_NOTES_LENGTH),
     *_DATE_PARTS,
@@ -114,6 +115,9 @@ _REPAIRS = (
     _column("cost", "number", Message("Cost"), names.REPAIRS, low=0, high=MAX_MONEY),
     _column("added_width_m", "number", Message("Width added"), names.REPAIRS, low=0, high=MAX_ADDED_WIDTH_M),
     _column("notes", "text", Message("Notes"), names.REPAIRS, max_length=_NOTES_LENGTH),
+    _column("element", "text", Message("Element"), names.REPAIRS),
+    _column("span", "id", Message("Span"), names.REPAIRS, carried=True, max_length=40),
+    _column("grade_after", "id", Message("Grade after"), names.REPAIRS),
     *_DATE_PARTS,
 )
 _WAVES = (

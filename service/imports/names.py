@@ -94,13 +94,16 @@ ASSET_KINDS = {
     "other": "その他",
 }
 
+_ELEMENT = "component|member|部位|部材"
+_SPAN = "span no|span number|スパン|スパン番号|スパンno"
 INSPECTIONS = {
     "asset_id": ASSET_ID + "|id",
     "inspected_on": "inspection date|date inspected|date of inspection|inspected|survey date|last inspection date|"
     "点検日|点検年月日|点検実施日|調査日|調査年月日|date|日付|年月日",
     "grade": "condition grade|condition|rating|condition rating|"
     "劣化度|健全度|変状ランク|性能低下度|判定|評価|ランク|等級|判定結果",
-    "element": "component|member|部位|部材|点検部位",
+    "element": _ELEMENT + "|点検部位",
+    "span": _SPAN,
     "inspector": "inspected by|surveyor|点検者|点検員|調査者|担当者",
     "notes": NOTES,
 }
@@ -109,6 +112,10 @@ REPAIRS = {
     "completed_on": "completion date|date completed|completed|repair date|repaired on|"
     "完了日|完成日|竣工日|補修日|補修完了日|修繕日|工事完了日|実施日|date|日付|年月日",
     "action": "work|works|repair|repair type|工法|対策|補修内容|工事内容|内容|工種",
+    "element": _ELEMENT + "|element repaired|補修部位|補修箇所",
+    "span": _SPAN,
+    "grade_after": "grade after repair|condition after|condition after repair|post repair grade|new grade|"
+    "補修後劣化度|補修後の劣化度|補修後健全度|補修後の健全度|補修後の判定",
     "cost": "repair cost|amount|費用|工事費|補修費|補修費用|金額|事業費",
     "added_width_m": "width added|nourishment width|fill width|beach width added|養浜幅|拡幅量|浜幅増加量|汀線前進量",
     "notes": NOTES,

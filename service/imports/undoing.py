@@ -18,6 +18,7 @@ from service.imports.store.registers import REGISTERS, RESCALING
 from service.imports.store.staging import SERIES
 from service.imports.tables import Import
 from service.inspections.recording import grades_off_scale
+from service.repairs.recording import grades_after_off_scale
 from service.settings.store import load_settings
 from service.waves.nearest import Stations
 
@@ -45,7 +46,9 @@ _DEPENDANTS = {
         ("shoreline_positions", "(d.asset_id, d.transect) = (t.asset_id, t.transect)", Message("it has shorelines")),
     ),
 }
-_UNEDITED = "jsonb_strip_nulls(to_jsonb(t) - 'version') = c.after"
+# A repair that was logged before repairs had elements has an empty one now.
+_NO_ELEMENT = """'{"element": ""}'::jsonb"""
+_UNEDITED = f"{_NO_ELEMENT} || jsonb_strip_nulls(to_jsonb(t) - 'version') = {_NO_ELEMENT} || c.after"
 
 
 def undo_import(session: Session, import_id: int) -> list[Message]:
@@ -71,7 +74,7 @@ def undo_import(session: Session, import_id: int) -> list[Message]:
             # A wall is reassessed with the beach that it names, but not if that has gone.
             behind = select(Asset.asset_id).select_from(WITH_DEFAULTS).where(is_among(in_effect("beach"), touched))
             touched |= set(session.scalars(behind))
-        if key := RESCALING.get("assets" if kind == "inspections" else kind):
+        if key := RESCALING.get("assets" if kind in ("inspections", "repairs") else kind):
             _require_grades_on_scale(session, import_id, is_among(ASSETS.c[key], touched))
         logged.undone_at, logged.undone_by = session.scalar(select(func.now())), session.info.get("actor") or "system"
         reassess_after(session, kind, touched, stations)
@@ -131,7 +134,8 @@ def _blocked(import_id: int, record: str, reason: Message, count: int) -> Messag
 
 
 def _require_grades_on_scale(session: Session, import_id: int, chosen: ColumnElement[bool]) -> None:
-    if strays := grades_off_scale(session, chosen, load_settings(session)):
+    settings = load_settings(session)
+    if strays := grades_off_scale(session, chosen, settings) or grades_after_off_scale(session, chosen, settings):
         reason = Message("its grades would no longer fit its scale")
         raise ConflictError(_blocked(import_id, strays[0].asset_id, reason, len(strays)))
 

@@ -30,6 +30,6 @@ def _require_grades_on_scale(session: Session, chosen: ColumnElement[bool]) -> N
     for stray in grades_off_scale(session, chosen, load_settings(session)):
         cause = Message(
             "The inspection of {day} has grade '{grade}', which the scale {scale} lacks. Archive it first.",
-            {"day": stray.inspected_on.isoformat(), "grade": stray.grade, "scale": stray.scale},
+            {"day": stray.day.isoformat(), "grade": stray.grade, "scale": stray.scale},
         )
         raise ConflictError(Message("{field}: {fault}", {"field": stray.asset_id, "fault": cause}), "grade_scale")

@@ -9,6 +9,7 @@ from service.assets.register import find_asset, scale_of
 from service.assets.tables import Asset
 from service.inspections import photos, recording
 from service.inspections.api import InspectionChange, NewInspection, uploaded_files
+from service.inspections.elements import named_elements
 from service.inspections.tables import Inspection
 from service.web.access import caller_name, requires
 from service.web.blueprints import page_blueprint
@@ -76,6 +77,7 @@ def _form_page(form: Form, asset: Asset, inspection: Inspection | None) -> Respo
         inspection=inspection,
         previous=db().scalar(recording.matching_inspections(LogbookFilter(asset_id=asset.asset_id)).limit(1)),
         scale=scale_of(asset, settings()),
+        elements=sorted(named_elements(db(), [asset.asset_id])[asset.asset_id].values(), key=str.casefold),
         latest_day=latest_day(settings()),
         max_bytes=photos.MAX_UPLOAD_BYTES,
     ), form.status

@@ -65,12 +65,18 @@ def _check(session: Session, asset: Asset, inspection: Inspection) -> None:
         )
 
 
-def grades_off_scale(session: Session, chosen: ColumnElement[bool], settings: Settings) -> Sequence[Any]:
-    """For each asset that meets the condition and has one, an inspection whose grade its scale lacks."""
-    scale = func.coalesce(in_effect("grade_scale"), settings.grade_scale)
-    known = [(name, grade) for name, each in settings.scales.items() for grade in each.grades]
-    strays = select(Inspection.asset_id, Inspection.inspected_on, Inspection.grade, scale.label("scale"))
+def grades_off_scale(
+    session: Session,
+    chosen: ColumnElement[bool],
+    settings: Settings,
+    day: Any = Inspection.inspected_on,
+    grade: Any = Inspection.grade,
+) -> Sequence[Any]:
+    """For each asset that meets the condition and has one, an entry whose `grade` its scale lacks, with its `day`."""
+    scale, table = func.coalesce(in_effect("grade_scale"), settings.grade_scale), grade.class_
+    known = [(name, word) for name, each in settings.scales.items() for word in each.grades]
+    strays = select(table.asset_id, day.label("day"), grade.label("grade"), scale.label("scale"))
     strays = strays.add_columns(Asset.asset_type, Asset.area)
-    strays = strays.select_from(WITH_DEFAULTS).join(Inspection, Inspection.asset_id == Asset.asset_id)
-    strays = strays.where(chosen, ~Inspection.archived, tuple_(scale, Inspection.grade).not_in(known))
-    return session.execute(strays.ext(distinct_on(Inspection.asset_id)).order_by(Inspection.asset_id)).all()
+    strays = strays.select_from(WITH_DEFAULTS).join(table, table.asset_id == Asset.asset_id)
+    strays = strays.where(chosen, ~table.archived, grade.is_not(None), tuple_(scale, grade).not_in(known))
+    return session.execute(strays.ext(distinct_on(table.asset_id)).order_by(table.asset_id)).all()

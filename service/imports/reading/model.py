@@ -26,8 +26,8 @@ class Column:
     """One of our columns, and the other names it goes by, most trusted first.
 
     `type` is id, text, choice, boolean, number, integer, year, date, time, geometry or attributes. A `part` is
-    not stored itself: it helps to make another column, as an hour helps to make a time. One that is `carried` belongs
-    to the inspection that a register's row may hold.
+    not stored itself: it helps to make another column, as an hour helps to make a time. One that is `carried` is read
+    but goes elsewhere: to the inspection that a register's row may hold or, for a span, into the element's name.
     """
 
     name: str

@@ -47,7 +47,7 @@ def plan_for(table: RawTable, reading: Reading) -> Plan:
     when = reading.kind.when
     sources = time_sources(when, {match.column.name: match for match in matches}) if when else {}
     matches = [m for m in matches if m in sources.values() or not (when and m.column.part and m.column.type == "text")]
-    if not {"grade", "inspected_on"} <= {match.column.name for match in matches}:
+    if is_register and not {"grade", "inspected_on"} <= {match.column.name for match in matches}:
         matches = [match for match in matches if not match.column.carried]
     headings = {match.column.name: match.heading for match in matches}
     if when and sources:

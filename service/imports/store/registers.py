@@ -1,38 +1,35 @@
 """Stores every kind of record but the long series, each checked against what the database already holds."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from engine.deterioration.scales import GradeScale
-from engine.messages import InputError, Message
+from engine.messages import Message
 from service.assets.groupings import GROUPINGS
-from service.assets.inheritance import WITH_DEFAULTS, in_effect
-from service.assets.logbook import date_fault
-from service.assets.register import scale_named
-from service.assets.tables import ASSETS, Asset
+from service.assets.tables import ASSETS
 from service.database.base import is_among
 from service.imports.reading.model import Batch, Reading
-from service.imports.reading.words import folded
 from service.imports.report import Report
-from service.imports.store.assets import check_assets, check_groups, prepare_assets, prepare_groups, warn_of_archived
+from service.imports.store.assets import check_assets, check_groups, prepare_assets, prepare_groups
 from service.imports.store.entries import Entry, Key, entries_of, find_stored, merge, without_repeats
 from service.imports.store.grades import settle_scales, take_inspections
+from service.imports.store.logbooks import (
+    check_inspections,
+    check_repairs,
+    find_assets,
+    prepare_inspections,
+    prepare_repairs,
+)
 from service.imports.store.spellings import (
-    Spellings,
-    asset_spellings,
     not_a_beach,
     transect_spellings,
-    unknown_asset,
 )
 from service.inspections.recording import grades_off_scale
 from service.inspections.tables import Inspection
-from service.repairs.recording import ONLY_BEACHES_WIDEN
+from service.repairs.recording import grades_after_off_scale
 from service.repairs.tables import Repair
 from service.settings.model import Settings
 from service.settings.store import load_settings
@@ -106,91 +103,20 @@ def _moving_scale(entries: dict[Key, Entry], report: Report) -> dict[Key, Entry]
 def _require_grades_on_scale(
     session: Session, key: str, moved: dict[Key, Entry], settings: Settings, report: Report
 ) -> None:
-    for stray in grades_off_scale(session, is_among(ASSETS.c[key], (name for (name,) in moved)), settings):
-        cause = Message(
-            "The asset has an inspection with grade “{grade}”, which this scale lacks.", {"grade": stray.grade}
-        )
-        named = cause if key == "asset_id" else Message("{field}: {fault}", {"field": stray.asset_id, "fault": cause})
-        report.refuse(moved[(getattr(stray, key),)].problem("grade_scale", named))
-
-
-def _find_assets(session: Session, entries: list[Entry], report: Report) -> dict[str, Any]:
-    """Drops the rows of unknown assets, with an error for each, and returns the others' kind and scale by id."""
-    spellings = asset_spellings(session, {entry.values["asset_id"] for entry in entries}, report)
-    known = []
-    for entry in entries:
-        if asset_id := spellings.find(entry.values["asset_id"]):
-            entry.values["asset_id"] = asset_id
-            known.append(entry)
-        else:
-            report.refuse(entry.problem("asset_id", unknown_asset(entry.values["asset_id"])))
-    entries[:] = known
-    wanted = is_among(Asset.asset_id, {entry.values["asset_id"] for entry in entries})
-    columns = select(Asset.asset_id, Asset.kind, in_effect("grade_scale").label("grade_scale"), Asset.archived)
-    assets = session.execute(columns.select_from(WITH_DEFAULTS).where(wanted)).all()
-    warn_of_archived([asset.asset_id for asset in assets if asset.archived], report)
-    return {asset.asset_id: asset for asset in assets}
-
-
-def _prepare_inspections(session: Session, entries: list[Entry], settings: Settings, report: Report) -> None:
-    assets, scales = _find_assets(session, entries, report), settings.scales
-    _one_spelling(session, entries, Inspection.element, report)
-    for entry in entries:
-        asset = assets[entry.values["asset_id"]]
-        try:
-            name = asset.grade_scale or settings.grade_scale
-            scale = scales.get(name) or scale_named(name, asset.asset_id, settings)
-            if entry.values["grade"] not in scale.grades:
-                entry.values["grade"] = _respelt(entry.values["grade"], scale, report)
-        except InputError as error:
-            report.refuse(entry.problem("grade", error.message))
-
-
-def _respelt(grade: str, scale: GradeScale, report: Report) -> str:
-    alike = [known for known in scale.grades if folded(known) == folded(grade).removesuffix(".0")]
-    if len(alike) != 1:
-        return scale.grades[scale.index(grade)]
-    if grade.isalpha():
-        report.warn(
-            Message(
-                "Some grades are in another letter case. They were read on the scale {scale}: "
-                "{best} is best and {worst} is worst.",
-                {"scale": scale.name, "best": scale.best, "worst": scale.worst},
-            )
-        )
-    return alike[0]
-
-
-def _prepare_repairs(session: Session, entries: list[Entry], _settings: Settings, report: Report) -> None:
-    assets = _find_assets(session, entries, report)
-    _one_spelling(session, entries, Repair.action, report)
-    for entry in entries:
-        if entry.values.get("added_width_m") and assets[entry.values["asset_id"]].kind != "beach":
-            report.refuse(entry.problem("added_width_m", ONLY_BEACHES_WIDEN))
-
-
-def _one_spelling(session: Session, entries: list[Entry], column: Any, report: Report) -> None:
-    """These words tell records apart, so `Toe` beside `toe` must not make a second one."""
-    ours = is_among(column.class_.asset_id, {entry.values["asset_id"] for entry in entries})
-    spellings = Spellings(session.scalars(select(column).where(ours).distinct()), report)
-    written = Counter(entry.values[column.key] for entry in entries)
-    spelt = {word: spellings.find_or_add(word) for word, _ in written.most_common()}
-    for entry in entries:
-        entry.values[column.key] = spelt[entry.values[column.key]]
-
-
-def _dated_by(name: str) -> Step:
-    def check(_session: Session, entries: list[Entry], settings: Settings, report: Report) -> None:
-        faults = {day: date_fault(day, settings) for day in {entry.values[name] for entry in entries}}
-        for entry in entries:
-            if fault := faults[entry.values[name]]:
-                report.refuse(entry.problem(name, fault))
-
-    return check
+    chosen = is_among(ASSETS.c[key], (name for (name,) in moved))
+    for find, fault in (
+        (grades_off_scale, Message("The asset has an inspection with grade “{grade}”, which this scale lacks.")),
+        (grades_after_off_scale, Message("The asset has a repair that left grade “{grade}”, which this scale lacks.")),
+    ):
+        for stray in find(session, chosen, settings):
+            cause = replace(fault, values={"grade": stray.grade})
+            if key != "asset_id":
+                cause = Message("{field}: {fault}", {"field": stray.asset_id, "fault": cause})
+            report.refuse(moved[(getattr(stray, key),)].problem("grade_scale", cause))
 
 
 def _prepare_transects(session: Session, entries: list[Entry], _settings: Settings, report: Report) -> None:
-    assets = _find_assets(session, entries, report)
+    assets = find_assets(session, entries, report)
     transects = transect_spellings(session, assets, report)
     for entry in entries:
         asset_id = entry.values["asset_id"]
@@ -213,11 +139,11 @@ REGISTERS = {
     "inspections": Register(
         Inspection.__table__,
         ("asset_id", "inspected_on", "element"),
-        _prepare_inspections,
-        _dated_by("inspected_on"),
+        prepare_inspections,
+        check_inspections,
     ),
     "repairs": Register(
-        Repair.__table__, ("asset_id", "completed_on", "action"), _prepare_repairs, _dated_by("completed_on")
+        Repair.__table__, ("asset_id", "completed_on", "action", "element"), prepare_repairs, check_repairs
     ),
     "transects": Register(Transect.__table__, ("asset_id", "transect"), _prepare_transects, _check_transects),
     **{

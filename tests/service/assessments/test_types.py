@@ -13,7 +13,8 @@ from service.waves.nearest import Stations
 def test_a_record_declares_its_columns_as_the_table_has_them():
     declared = get_type_hints(Record)
     derived = {column.name for column in (*provenance(), *Stations((), (), 0).columns)} - set(ASSETS.c.keys())
-    for name in declared.keys() - {"inspections", "repairs", "flume_repair_cost"} - derived:
+    recorded = {"inspections", "repairs", "element_grades", "partial_repairs", "minor_elements", "flume_repair_cost"}
+    for name in declared.keys() - recorded - derived:
         kind = ASSETS.c[name].type.python_type
         assert declared[name] == (kind | None if ASSETS.c[name].nullable else kind), name
 

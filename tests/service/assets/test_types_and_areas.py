@@ -173,10 +173,10 @@ def test_a_minor_element_never_governs(session):
     store(session, "assets", "asset_id,asset_type,kind\nTYPED,Concrete wall,\nPLAIN,,seawall\n")
     graded = "{0},2024-01-01,d,toe\n{0},2025-01-01,a,Handrail\n"
     store(session, "inspections", "asset_id,date,grade,element\n" + graded.format("TYPED") + graded.format("PLAIN"))
-    assert studied(session, "TYPED").case.inspections == ((date(2024, 1, 1), "d"),)
-    assert len(studied(session, "PLAIN").case.inspections) == 2
+    assert studied(session, "TYPED").case.grades_seen == ((date(2024, 1, 1), "d"),)
+    assert len(studied(session, "PLAIN").case.grades_seen) == 2
     store(session, "types", "asset_type,minor_elements\nConcrete wall,steps; Toe\n")
-    assert studied(session, "TYPED").case.inspections == ((date(2025, 1, 1), "a"),)
+    assert studied(session, "TYPED").case.grades_seen == ((date(2025, 1, 1), "a"),)
 
 
 def test_placing_a_word_moves_its_assets_but_not_one_with_a_kind_of_its_own(session, api):
