@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.assessment import remarks
 from engine.assessment.cases import AssetCase, Assumptions
+from engine.assessment.elements import governing_element
 from engine.assessment.flags import Evidence, raised_flags, with_doubt
 from engine.assessment.groups import Group, grouped
 from engine.assessment.results import (
@@ -216,6 +217,7 @@ def _evidence(case: AssetCase, as_of: date, row: Figures) -> Evidence:
         as_of=as_of,
         condition=dict(zip((*case.scale.grades, FAILED), row.grade_chances, strict=True)) if known else None,
         inspection=LastInspection(inspected_on, case.scale.grades[row.latest_grade]) if inspected_on else None,
+        element=governing_element(row.elements),
         renewed_on=row.renewed_on,
         pace_probability=row.pace_probability,
         fast=row.fast,

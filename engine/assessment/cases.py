@@ -58,6 +58,7 @@ class AssetCase:
     `structure` is computed at `Assumptions.rises_m`, for the grades of `scale`. `beach` is a beach's own risk, or for a
     wall that of its transect with the retreat that undermines it. `severe_storms` are the days and heights of storms
     above the 10-year height. `basis`, `warnings`, `thin_data` and `missing` pass on what the caller has to say.
+    `not_computed` names the modes that the caller knows it to have, and could not supply.
 
     `inspections` grade the whole asset, and `repairs` make it new. `element_grades` and `partial_repairs` are rows of
     day, element and grade. In a repair, an empty element is the whole asset and a grade of None is new.

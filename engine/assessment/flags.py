@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.assessment.cases import AssetCase
-from engine.assessment.results import REPAIR_FLAGS, Flag, LastInspection, Mode
+from engine.assessment.elements import element_label
+from engine.assessment.results import REPAIR_FLAGS, Element, Flag, LastInspection, Mode
 from engine.chances import chance_text
 from engine.deterioration.scales import FAILED
 from engine.messages import Message
@@ -33,12 +34,14 @@ class Evidence:
     """What the rules look at. `inspection` is the latest since any repair; `renewed_on`, the day it was last new.
 
     `probability` is that of `collapse` or a failure of `service`, and `as_new` what it would be with no wear.
+    `element` is the one that governs, where it is graded in parts. The inspection is then that element's.
     """
 
     case: AssetCase
     as_of: date
     condition: dict[str, float] | None
     inspection: LastInspection | None
+    element: Element | None
     renewed_on: date | None
     pace_probability: float
     fast: bool
@@ -54,6 +57,11 @@ class Evidence:
     currency: str
     missing: list[Message]
     weaknesses: list[Message]
+
+    @property
+    def named_element(self) -> Message | str | None:
+        element = self.element
+        return element_label(element) if element and (element.name or element.span) else None
 
     @property
     def last_seen_on(self) -> date | None:
@@ -131,6 +139,11 @@ def _condition(evidence: Evidence) -> Message | None:
     worst = evidence.case.scale.worst
     if evidence.inspection and evidence.inspection.grade == worst:
         values = {"day": evidence.inspection.inspected_on.isoformat(), "grade": worst}
+        if element := evidence.named_element:
+            return Message(
+                "One element, {element}, has had grade {grade}, the worst, since {day}. No later repair of it is on record.",
+                values | {"element": element},
+            )
         return Message(
             "The inspection of {day} gave grade {grade}, the worst, and no later repair is on record.", values
         )
@@ -161,6 +174,12 @@ def _inspection_overdue(evidence: Evidence) -> Message | None:
     if years <= interval:
         return None
     values = {"years": years, "interval": interval}
+    if evidence.inspection and (element := evidence.named_element):
+        return Message(
+            "The element that governs, {element}, was last graded on {day}, {years:.1f} years ago; an inspection is due "
+            "every {interval:g} years.",
+            values | {"day": evidence.last_seen_on.isoformat(), "element": element},
+        )
     if evidence.inspection:
         return Message(
             "The last inspection was on {day}, {years:.1f} years ago; one is due every {interval:g} years.",

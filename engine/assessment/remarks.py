@@ -28,7 +28,7 @@ def risk_gaps(case: AssetCase, as_of: date, *, has_condition: bool, has_modes: b
     gaps = [*case.missing]
     for hazard in (case.structure, case.beach):
         gaps += hazard.missing if hazard else ()
-    if strange := {grade for day, grade in case.inspections if day <= as_of and grade not in case.scale.grades}:
+    if strange := {grade for day, grade in case.grades_seen if day <= as_of and grade not in case.scale.grades}:
         gaps.append(
             Message(
                 "Inspections with the grades {grades} are left out: they are not on the scale {scale}.",
@@ -90,6 +90,6 @@ def date_warnings(case: AssetCase, as_of: date) -> list[Message]:
         return []
     if built > as_of.year:
         return [Message("Its built_year, {year}, is in the future. It is assessed as new.", {"year": built})]
-    if any(day.year < built for day, _ in case.inspections):
+    if any(day.year < built for day, _ in case.grades_seen):
         return [Message("Inspections from before its built_year, {year}, are left out.", {"year": built})]
     return []

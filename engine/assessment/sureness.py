@@ -39,7 +39,7 @@ def sureness(case: AssetCase, chance: ChanceRange | None, *, has_condition: bool
     if ungraded or on_age_alone:
         return Sureness("estimate", "grade", [])
     if chance is None:
-        return Sureness("estimate", None if case.inspections else "grade", [])
+        return Sureness("estimate", None if case.grades_seen else "grade", [])
     if structure and (structure.estimated or structure.may_be_low or stands_against_the_odds(case)):
         return Sureness("estimate", first, [])
     return Sureness("borderline" if chance.low <= case.target_probability < chance.high else "firm", first, [])

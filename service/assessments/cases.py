@@ -38,6 +38,7 @@ class Remarks:
     warnings: tuple[Message, ...] = ()
     thin_data: tuple[Message, ...] = ()
     missing: tuple[Message, ...] = ()
+    not_computed: tuple[str, ...] = ()
 
 
 class Assessor:
@@ -74,6 +75,7 @@ class Assessor:
         if record["asset_type"] and is_unplaced(record):
             name = {"name": record["asset_type"]}
             remarks.warnings += (Message("Its type, {name}, is not yet placed, so no storm risk is computed.", name),)
+            remarks.not_computed += ("storms",)
         default_target = settings.beach_target_probability if is_beach else settings.target_probability
         return AssetCase(
             asset_id=record["asset_id"],
@@ -107,6 +109,7 @@ class Assessor:
             warnings=remarks.warnings,
             thin_data=remarks.thin_data,
             missing=remarks.missing,
+            not_computed=remarks.not_computed,
         )
 
     def _station(self, record: Record, structure: StructureRisk | None, remarks: Remarks) -> StationClimate | None:
@@ -219,4 +222,5 @@ def _beach_in_front(record: Record, beaches: Mapping[str, BeachRisk], remarks: R
     else:
         return replace(risk, missing=())
     remarks.missing += (cause,)
+    remarks.not_computed += ("undermining",)
     return None

@@ -18,6 +18,7 @@ from engine.assessment.standing import stood_through
 from engine.assessment.toe import rises_and_lowerings_m
 from engine.assets import Section, Shore
 from engine.beaches import BeachAssumptions, BeachRisk, WaveDays, assess_beach
+from engine.deterioration.element_names import is_minor
 from engine.messages import Message
 from engine.sea import JointClimate
 from engine.structures import StructureAssumptions, StructureCase, StructureRisk, assess_structures
@@ -57,9 +58,18 @@ class _Terms(TypedDict):
     target_probability: float
 
 
+def _graded_parts(record: Record) -> list[tuple[date, str]]:
+    return [
+        (day, grade) for day, name, grade in record["element_grades"] if not is_minor(name, record["minor_elements"])
+    ]
+
+
 def _past(record: Record) -> tuple[Any, ...]:
     renewed = max(repair[0] for repair in record["repairs"]) if record["repairs"] else None
-    return record["grade_scale"], record["built_year"], sorted(record["inspections"]), renewed
+    parts = None
+    if record["element_grades"] or record["partial_repairs"]:
+        parts = sorted(_graded_parts(record)), sorted(repair[0] for repair in record["partial_repairs"])
+    return record["grade_scale"], record["built_year"], sorted(record["inspections"]), renewed, parts
 
 
 class HazardStore:
@@ -176,8 +186,9 @@ class HazardStore:
             self._scales.get(record["grade_scale"] or self.settings.grade_scale, ()),
             self._assumptions,
             built_year=record["built_year"],
-            seen=record["inspections"],
+            seen=[*record["inspections"], *_graded_parts(record)],
             made_new=[repair[0] for repair in record["repairs"]],
+            mended=[repair[0] for repair in record["partial_repairs"]],
         )
 
     def _levels(self, record: Record, horizon_years: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
