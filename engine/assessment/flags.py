@@ -141,7 +141,7 @@ def _condition(evidence: Evidence) -> Message | None:
         values = {"day": evidence.inspection.inspected_on.isoformat(), "grade": worst}
         if element := evidence.named_element:
             return Message(
-                "One element, {element}, has had grade {grade}, the worst, since {day}. No later repair of it is on record.",
+                "One element, {element}, has had grade {grade}, the worst, since {day}, with no later repair.",
                 values | {"element": element},
             )
         return Message(
@@ -176,8 +176,8 @@ def _inspection_overdue(evidence: Evidence) -> Message | None:
     values = {"years": years, "interval": interval}
     if evidence.inspection and (element := evidence.named_element):
         return Message(
-            "The element that governs, {element}, was last graded on {day}, {years:.1f} years ago; an inspection is due "
-            "every {interval:g} years.",
+            "The element that governs, {element}, was last graded on {day}, {years:.1f} years ago; an inspection is "
+            "due every {interval:g} years.",
             values | {"day": evidence.last_seen_on.isoformat(), "element": element},
         )
     if evidence.inspection:
