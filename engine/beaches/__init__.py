@@ -3,7 +3,14 @@
 from typing import TYPE_CHECKING
 
 from engine.beaches.case import BeachAssumptions, BeachCase, Transect, WaveDays
-from engine.beaches.risk import BeachRisk, Nourishment, TransectRisk, plan_nourishment, retreat_probability
+from engine.beaches.risk import (
+    BeachRisk,
+    Nourishment,
+    TransectRisk,
+    plan_nourishment,
+    retreat_probability,
+    retreat_range,
+)
 from engine.lazy import lazy_names
 
 if TYPE_CHECKING:
@@ -24,4 +31,5 @@ __all__ = [
     "forecast_shoreline",
     "plan_nourishment",
     "retreat_probability",
+    "retreat_range",
 ]

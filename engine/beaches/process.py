@@ -25,6 +25,11 @@ class Process:
     error_sd_m: float
     memory_days: float
 
+    @property
+    def real_share(self) -> float:
+        """Of the surveys' variance, that which is the shoreline's."""
+        return self.shoreline_sd_m**2 / (self.shoreline_sd_m**2 + self.error_sd_m**2)
+
 
 def fit_process(days: Array, residual_m: Array, sd_m: float, error_m: float, *, error_known: bool) -> Process:
     """Splits the scatter `sd_m` into shoreline and survey error, by the posterior mean over a grid.
@@ -56,6 +61,18 @@ def variance_of_sum(process: Process, days: Array, weights: Array) -> float:
     """The variance of Σ weight × survey."""
     correlated = _quadratic_form(days, weights, process.memory_days)
     return float(process.shoreline_sd_m**2 * correlated + process.error_sd_m**2 * (weights @ weights))
+
+
+def mean_correlations(process: Process, days: Array) -> list[float]:
+    """Over all pairs of surveys, the means of their correlation, its square and its cube.
+
+    The inverses are how many independent surveys they are worth for a mean, a variance and a skewness.
+    """
+    weights, share = np.full(days.size, 1 / days.size), process.real_share
+    return [
+        share**power * _quadratic_form(days, weights, process.memory_days / power) + (1 - share**power) / days.size
+        for power in (1, 2, 3)
+    ]
 
 
 @njit(cache=True, nogil=True)

@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
+from engine.beaches.annual_retreat import fit_annual_retreat
 from engine.beaches.case import BeachCase, Transect
 from engine.beaches.nourished import nourishment_basis, with_nourishments
 from engine.beaches.risk import BeachRisk, TransectRisk
 from engine.beaches.site import allowed_retreat_m, given_slope, sea_level_slope
+from engine.beaches.sureness import first_to_measure, is_estimate
 from engine.beaches.surveys import (
     LEAST_YEARS,
     SurveyFit,
     credible_trend,
     fit_surveys,
-    likely_shorelines,
     mean_correlation,
     too_few_surveys,
     usable_surveys,
@@ -23,7 +22,6 @@ from engine.beaches.surveys import (
 from engine.beaches.wave_route import risk_from_waves
 from engine.messages import Message
 from engine.times import calendar_year, date_of, decimal_year
-from engine.waves.lmoments import sample_lmoments
 
 _NAMES_SHOWN = 8
 _STALE_YEARS = 5
@@ -42,22 +40,25 @@ def assess_beach(case: BeachCase) -> BeachRisk:
     if risk.route and any(given_slope(case, transect) is None for transect in case.transects or (None,)):
         slope = {"slope": case.assumptions.beach_slope}
         basis += (Message("Sea-level rise acts on an assumed slope of {slope:g}. Give beach_slope.", slope),)
-    return replace(risk, basis=basis, missing=tuple(_missing(case, risk)))
+    return replace(
+        risk,
+        basis=basis,
+        missing=tuple(_missing(case, risk)),
+        measure_first=first_to_measure(case, risk, fits),
+        estimated=is_estimate(case, risk, fits),
+    )
 
 
 def transect_risk(fit: SurveyFit, case: BeachCase) -> TransectRisk:
-    """Gumbel's distribution from the L-moments of the annual maxima, averaged over the likely shorelines."""
-    maxima_m = likely_shorelines(fit, case.seed).annual_maxima_m()
-    mean_m, spread_m, _ = sample_lmoments(maxima_m)
-    scale_m = float(spread_m.mean()) / math.log(2)
-    line = fit.line
+    line, annual = fit.line, fit_annual_retreat(fit, case.seed)
     trend, trend_sd = credible_trend(
         line.trend_m_per_year, fit.trend_sd_m_per_year, case.assumptions.trend_prior_m_per_year
     )
     risk = TransectRisk(
         name=fit.transect.name,
-        location_m=float(mean_m.mean()) - np.euler_gamma * scale_m,
-        scale_m=scale_m,
+        location_m=annual.location_m,
+        scale_m=annual.scale_m,
+        bend=annual.bend,
         allowed_retreat_m=allowed_retreat_m(case, fit.transect),
         beach_slope=sea_level_slope(case, fit.transect),
         mean_position_m=line.mean_position_m,
@@ -65,7 +66,8 @@ def transect_risk(fit: SurveyFit, case: BeachCase) -> TransectRisk:
         last_year=float(decimal_year(max(line.days[-1], line.mean_day))),
         trend_m_per_year=trend,
         trend_sd_m_per_year=trend_sd,
-        line_sd_m=float(maxima_m.std()) / math.sqrt(fit.years.size),
+        line_sd_m=annual.line_sd_m,
+        size_cov=annual.size_cov,
         surveys=line.days.size,
     )
     return with_nourishments(risk, case, line.days, line.position_m)

@@ -124,8 +124,7 @@ def fit_surveys(transect: Transect, case: BeachCase) -> SurveyFit | None:
         return None
     outlying = find_outliers(days, position_m, case)
     line = fit_line(days[~outlying], position_m[~outlying], case.nourishment_days)
-    year = calendar_year(line.days)
-    years = np.unique(year)
+    years = np.unique(calendar_year(line.days))
     if line.freedom < 2 or years.size < least.min_survey_years:
         return None
     if line.days[-1] - line.days[0] < (least.min_survey_years - 1) * DAYS_PER_YEAR:
@@ -133,7 +132,7 @@ def fit_surveys(transect: Transect, case: BeachCase) -> SurveyFit | None:
     sd_m = math.sqrt(line.residual_m @ line.residual_m / line.freedom)
     known = case.shore.survey_error_m is not None
     process = fit_process(line.days, line.residual_m, sd_m, survey_error_m(case), error_known=known)
-    return SurveyFit(transect, line, days[outlying], years, process, _trend_sd(line, process, year))
+    return SurveyFit(transect, line, days[outlying], years, process, _trend_sd(line, process))
 
 
 def too_few_surveys(case: BeachCase, transects: Iterable[Transect]) -> Message:
@@ -195,6 +194,13 @@ def spells(days: Array, nourishment_days: tuple[float, ...]) -> Integers:
     return np.searchsorted(sorted(nourishment_days), days, side="right")
 
 
+def variance_by_years(days: Array, terms: Array) -> float:
+    """Of the sum of `terms`, by Newey and West over calendar years with two lags."""
+    year = calendar_year(days)
+    scores = np.bincount(year - year[0], terms)
+    return float(scores @ scores + 4 / 3 * (scores[1:] @ scores[:-1]) + 2 / 3 * (scores[2:] @ scores[:-2]))
+
+
 def _median(values: Array) -> float:
     ordered = np.sort(values)
     return float(ordered[values.size // 2] + ordered[(values.size - 1) // 2]) / 2
@@ -208,13 +214,12 @@ def _resistant_residuals(days: Array, position_m: Array) -> Array:
     return level - _median(level)
 
 
-def _trend_sd(line: Line, process: Process, year: Integers) -> float:
+def _trend_sd(line: Line, process: Process) -> float:
     """The larger of two errors that allow for correlated surveys: the process's own, and Newey-West over years."""
     leverage = float(line.lever_years @ line.lever_years)
     if leverage <= 1e-9:
         return 1e3
-    scores = np.bincount(year - year[0], line.lever_years * line.residual_m)
-    by_years = scores @ scores + 4 / 3 * (scores[1:] @ scores[:-1]) + 2 / 3 * (scores[2:] @ scores[:-2])
+    by_years = variance_by_years(line.days, line.lever_years * line.residual_m)
     return math.sqrt(max(variance_of_sum(process, line.days, line.lever_years), by_years)) / leverage
 
 

@@ -18,6 +18,7 @@ from engine.beaches import (
     TransectRisk,
     plan_nourishment,
     retreat_probability,
+    retreat_range,
 )
 from engine.beaches.site import allowed_retreat_m
 from engine.beaches.surveys import fit_surveys
@@ -50,6 +51,7 @@ class Overview:
     risk: BeachRisk
     target_probability: float
     probability: float | None
+    probability_range: tuple[float, float] | None
     rows: list[TransectRow]
     worst: TransectRow | None
     nourishment: Nourishment | None
@@ -93,6 +95,7 @@ def beach_overview(session: Session, asset: AssetCase, outlook: Outlook, as_of: 
         risk=risk,
         target_probability=target,
         probability=None if probability is None else float(probability[0]),
+        probability_range=retreat_range(risk, years, rise_m),
         rows=rows,
         worst=max(rows, key=lambda row: (row.probability or 0, row.transect.days.size), default=None),
         nourishment=sand,

@@ -6,6 +6,7 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 from pydantic import Field
 
+from engine.chances import chance_text
 from engine.messages import InputError, Message
 from service.assessments.outlook import study_asset
 from service.schemas import Identifier, Query
@@ -47,6 +48,7 @@ def beach(asset_id: str) -> ResponseReturnValue:
     return render_template(
         "shorelines/beach.html",
         asset=asset,
+        chance_text=chance_text,
         overview=overview,
         detail=detail,
         forecast=forecast,

@@ -1,12 +1,14 @@
 """The forecast on a second real beach: Narrabeen's satellite shorelines, driven by Sydney's offshore buoy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.shoreline_exceedances import read_satellite
 from benchmarks.shoreline_holdouts import hold_out
-from engine.assets import Shore
-from engine.beaches import BeachCase, Transect, WaveDays
+from engine.beaches import WaveDays
 
 EPOCH = pd.Timestamp(0, tz="UTC")
 DAY = pd.Timedelta(days=1)
@@ -30,15 +32,7 @@ def sydney_days(folder):
 
 @pytest.mark.validation
 def test_hold_outs_beat_a_constant_at_the_true_mean(shared_data):
-    surveys = pd.read_csv(shared_data / "pilot" / "narrabeen-shorelines.csv")
-    surveys.index = (pd.to_datetime(surveys.dates, utc=True) - EPOCH) / DAY
-    lines = [surveys[name].dropna() for name in TRANSECTS]
-    case = BeachCase(
-        shore=Shore(facing_deg=100),
-        as_of_year=2021,
-        transects=tuple(Transect(name=x.name, days=x.index.to_numpy(), position_m=x.to_numpy()) for x in lines),
-        waves=sydney_days(shared_data / "pilot"),
-    )
+    case = replace(read_satellite(shared_data), waves=sydney_days(shared_data / "pilot"))
     skills = pd.DataFrame([hold_out(case, year, TRANSECTS) for year in (2003, 2005, 2007, 2009, 2011)])
     assert skills.score.max() < np.sqrt(3), skills
     assert skills.coverage.mean() == pytest.approx(0.9, abs=0.05), skills

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import gumbel_r
+from scipy.stats import gumbel_r, norm
 
-from engine.beaches import BeachRisk, TransectRisk, plan_nourishment, retreat_probability
+from engine.beaches import BeachRisk, TransectRisk, plan_nourishment, retreat_probability, retreat_range
 from engine.messages import Message
 
 YEARS = np.arange(2026, 2076)
@@ -78,6 +78,9 @@ transects = st.builds(
     allowed_retreat_m=st.floats(0, 200),
     trend_m_per_year=st.floats(-20, 20),
     trend_sd_m_per_year=st.floats(0, 3),
+    line_sd_m=st.floats(0, 10),
+    size_cov=st.floats(0, 0.5),
+    bend=st.floats(0, 0.5),
 )
 
 
@@ -96,6 +99,41 @@ def test_a_nourishment_is_enough_and_no_more_than_enough(some, correlation, targ
         assert retreat_probability(risk, YEARS, rise, sand.width_m - 0.11)[life].max() > target
 
 
+@settings(deadline=None, derandomize=True)
+@given(st.lists(transects, min_size=1, max_size=6), st.floats(0, 1), st.floats(-1, 1), st.floats(0, 50))
+def test_the_range_holds_the_first_years_probability(some, correlation, rise_m, width_m):
+    arguments = risk_of(*some, correlation=correlation), YEARS, rise_m + 0.01 * (YEARS - 2026), width_m
+    low, high = retreat_range(*arguments)
+    assert 0 <= low <= retreat_probability(*arguments)[0] <= high <= 1
+
+
+def test_the_range_of_one_transect_is_its_chance_at_the_ends_of_the_error():
+    doubtful = replace(ONE, line_sd_m=2, trend_sd_m_per_year=0.3, size_cov=0.1)
+    reach_m = norm.isf(0.05) * np.linalg.norm([2, 0.3 * 10, 0.1 * 40])
+    wall = risk_of(doubtful, replace(ONE, name="B")).at("A", 42)
+    assert retreat_range(wall, YEARS, 0.1) == pytest.approx(gumbel_r.sf([40 + reach_m, 40 - reach_m], 15, 5))
+    assert retreat_range(risk_of(ONE), [2026]) == pytest.approx(gumbel_r.sf([30, 30], 15, 5))
+
+
+def test_an_unknown_risk_has_no_range():
+    assert retreat_range(BeachRisk(), YEARS) is None
+    assert retreat_range(risk_of(replace(ONE, allowed_retreat_m=None)), YEARS) is None
+    assert retreat_range(risk_of(ONE).at("unknown", 45), YEARS) is None
+
+
+@pytest.mark.parametrize("years", [1.2, 30, 1e5])
+def test_a_bent_return_retreat_is_passed_as_often_as_it_says(years):
+    bent = replace(ONE, bend=0.4)
+    assert retreat_probability(risk_of(bent).at("A", bent.retreat_m(years)), [2026]) == pytest.approx(1 / years)
+
+
+def test_a_risk_stored_without_the_later_fields_opens():
+    stored = risk_of(ONE).to_json()
+    del stored["measure_first"], stored["estimated"], stored["transects"][0]["bend"], stored["transects"][0]["size_cov"]
+    assert BeachRisk.from_json(stored) == risk_of(ONE)
+
+
 def test_a_risk_survives_json():
-    risk = replace(risk_of(ONE), warnings=(Message("At {names}.", {"names": ["A"]}),))
+    warnings = (Message("At {names}.", {"names": ["A"]}),)
+    risk = replace(risk_of(replace(ONE, bend=0.3)), warnings=warnings, measure_first="beach_slope", estimated=True)
     assert BeachRisk.from_json(json.loads(json.dumps(risk.to_json()))) == risk

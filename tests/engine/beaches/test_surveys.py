@@ -80,11 +80,11 @@ def test_the_intervals_cover_the_truth_about_nine_times_in_ten(true_retreat_m):
     assert (np.mean(hits, axis=0) < 1).all()
 
 
-def test_the_page_and_the_assessment_give_the_same_gumbel_retreat():
+def test_the_assessments_retreat_lies_within_the_interval_of_the_pages_gumbel_fit():
     rng = np.random.default_rng(3)
     fit, case = fitted(surveyed(wander(rng, DAYS, 10), rng))
-    shown_m = largest_retreats(fit, [30], case.seed).fits["gumbel"].retreat_m[0]
-    assert assess_beach(case).transects[0].retreat_m(30) == pytest.approx(shown_m)
+    shown = largest_retreats(fit, [30], case.seed).fits["gumbel"]
+    assert shown.low_m[0] < assess_beach(case).transects[0].retreat_m(30) < shown.high_m[0]
 
 
 def test_spikes_are_dropped_and_a_lasting_storm_cut_is_kept():
