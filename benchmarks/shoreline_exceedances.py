@@ -60,9 +60,10 @@ def held_out(case: BeachCase) -> pd.DataFrame:
         start, end = new_year_days([first, first + _YEARS_AHEAD])
         before, after = _between(case, -np.inf, start), _between(case, start, end)
         risk = assess_beach(before)
-        means_m = {transect.name: transect.mean_position_m for transect in risk.transects}
+        fits = _fits(before)
+        means_m = {name: fit.line.position_m.mean() for name, fit in fits.items()}
         seen_m = pd.DataFrame({t.name: _yearly(t.days, means_m[t.name] - t.position_m) for t in after.transects})
-        processes = {name: fit.process for name, fit in _fits(before).items()}
+        processes = {name: fit.process for name, fit in fits.items()}
         missed_m = {t.name: _missed_m(processes[t.name], t.days, processes[t.name].error_sd_m) for t in after.transects}
         tables.append(_counts(risk, seen_m, pd.DataFrame(missed_m)))
     return pd.concat(tables).groupby(level=[0, 1], sort=False).sum()
@@ -136,7 +137,7 @@ def _yearly(days: Array, retreat_m: Array) -> pd.Series:
 def _missed_m(process: Process, survey_days: Array, error_m: float) -> pd.Series:
     """By simulating the process day by day, knowing nothing of what the surveys found."""
     rng, year = np.random.default_rng(0), calendar_year(survey_days)
-    days = np.arange(*new_year_days([year.min(), year.max() + 1]))
+    days = np.arange(*new_year_days([year.min(), year.max() + 1])).astype(float)
     paths_m = sample_shorelines(process, days, np.full(days.size, np.nan), rng.standard_normal((days.size, _DRAWS)))
     seen_m = paths_m[(survey_days - days[0]).astype(int)] + rng.normal(0, error_m, (survey_days.size, _DRAWS))
     gaps_m = pd.DataFrame(paths_m).groupby(calendar_year(days)).max() - pd.DataFrame(seen_m).groupby(year).max()

@@ -17,6 +17,8 @@ _EVEN_COV, _STORMY_COV = 0.05, 0.2
 """The doubt about the size of retreats that is due to the model's form (assumptions, set on made-up beaches)."""
 _SKEW_PER_L_SKEW = 6.14
 _MOST_SKEW = 2.0
+_MOST_DEVIATIONS = 2.5
+"""A deeper cut was surveyed rather than drawn, so what is restored to it grows no further."""
 _MOST_COV = 0.5
 _THINNING = 29
 _OVERSHOOT = 0.5826
@@ -63,7 +65,7 @@ def _maxima_m(fit: SurveyFit, skew: float, seed: int) -> Array:
     shorelines, sd_m = likely_shorelines(fit, seed), fit.process.shoreline_sd_m
     maxima_m = shorelines.annual_maxima_m()
     lacking = max(skew - max(_skew(shorelines.retreat_m[::_THINNING].ravel()), 0.0), 0.0) if skew > 0 else 0.0
-    cuts_m = lacking / 6 * sd_m * (np.maximum(maxima_m / sd_m, 1) ** 2 - 1)
+    cuts_m = lacking / 6 * sd_m * (np.clip(maxima_m / sd_m, 1, _MOST_DEVIATIONS) ** 2 - 1)
     daily_m = _OVERSHOOT * sd_m * math.sqrt(2 / fit.process.memory_days) * (math.sqrt(STEP_DAYS) - 1)
     return maxima_m + cuts_m + daily_m
 

@@ -186,3 +186,11 @@ def test_peaks_are_read_at_their_rate():
     retreats_m = return_retreats("exponential", padded([quantiles, np.empty(0)]), 500, [30])
     assert retreats_m[0, 0] == pytest.approx(3 + 2 * np.log(4 * 30), rel=2e-3)
     assert np.isnan(retreats_m[1, 0])
+
+
+def test_a_deep_cut_that_was_surveyed_is_not_deepened_as_if_it_had_been_missed():
+    rng = np.random.default_rng(10)
+    day = np.arange(int(6 * YEAR))
+    cut_m = np.where(day >= 1000, 55 * np.exp((1000 - day) / 70), 0)
+    transect = surveyed(wander(rng, day.size, 4) - cut_m, rng, 7)
+    assert assess_beach(beach(transect)).transects[0].retreat_m(30) < 1.2 * cut_m.max()
