@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.assessment.cases import AssetCase, Assumptions
-from engine.beaches.risk import Nourishment, plan_nourishment, retreat_probability
+from engine.beaches.risk import Nourishment, plan_nourishment, retreat_probability, retreat_range
 from engine.economics import Hazard
 from engine.probability.arrays import Array, Integers, stretched
 from engine.structures.cases import Grid, ModeRisk, StructureRisk, Upgrade
@@ -142,7 +142,7 @@ def _retreat(
         probability = retreat_probability(case.beach, years, rise) if case.beach else None
         if case.beach is None or probability is None:
             continue
-        retreat[row], ends[row] = probability, probability[0]
+        retreat[row], ends[row] = probability, (probability[0], *(retreat_range(case.beach, years, rise) or ()))
         target = case.target_probability
         left = max(target - float(overtopping[row, :life].max()), LEAST_SHARE_OF_TARGET * target)
         if probability.max() > left:

@@ -22,7 +22,7 @@ class Sureness(NamedTuple):
 
 def sureness(case: AssetCase, chance: ChanceRange | None, *, has_condition: bool, on_age_alone: bool) -> Sureness:
     """`chance` is None where no mode was computed."""
-    structure = case.structure
+    structure, beach = case.structure, case.beach
     lacking = [*case.not_computed]
     if case.kind in _MODES:
         lacking += (
@@ -34,7 +34,7 @@ def sureness(case: AssetCase, chance: ChanceRange | None, *, has_condition: bool
     first = structure.measure_first if structure else None
     if lacking or (ungraded and chance is None):
         if case.kind == "beach" or lacking == ["undermining"]:
-            first = "shorelines"
+            first = (beach and beach.measure_first) or "shorelines"
         return Sureness("unknown", first or ("grade" if ungraded else None), lacking + ["deterioration"] * ungraded)
     if ungraded or on_age_alone:
         return Sureness("estimate", "grade", [])
@@ -42,6 +42,9 @@ def sureness(case: AssetCase, chance: ChanceRange | None, *, has_condition: bool
         return Sureness("estimate", None if case.grades_seen else "grade", [])
     if structure and (structure.estimated or structure.may_be_low or stands_against_the_odds(case)):
         return Sureness("estimate", first, [])
+    if beach and beach.estimated:
+        return Sureness("estimate", beach.measure_first, [])
+    first = first or (beach.measure_first if beach else None)
     return Sureness("borderline" if chance.low <= case.target_probability < chance.high else "firm", first, [])
 
 
