@@ -19,6 +19,7 @@ from service.assessments.results import (
     past_assessment,
 )
 from service.assessments.runs import reassess_soon
+from service.assessments.schemas import Sureness
 from service.assessments.search import AssetFilter, matching_assets
 from service.assessments.tables import Flag, LatestAssessment
 from service.assets.pending import is_pending
@@ -43,7 +44,7 @@ class PastAssessmentPath(AssetPath):
     run_id: RowId
 
 
-class AssessmentHeadline(BaseModel):
+class AssessmentHeadline(Sureness):
     """One asset in one run. `cost_of_waiting` is for a year; `incomplete` says that something was missing."""
 
     run_id: int
@@ -114,6 +115,7 @@ class RunOut(BaseModel):
     expected_annual_loss: float | None = None
     flags_raised: int | None = None
     flags_cleared: int | None = None
+    risk_unknown: int | None = Field(default=None, description="Assets that the expected loss understates or omits.")
 
 
 class RunInFull(RunOut):
@@ -150,7 +152,7 @@ def read_assessment(path: AssetPath) -> Response:
 def list_assessment_history(path: AssetPath, query: PageQuery) -> Response:
     """List the headlines of the assessments that are kept of an asset, newest first."""
     find_asset(db(), path.asset_id)
-    return page_response(paginate(db(), history.assessments_of(path.asset_id), query), Row._asdict)
+    return page_response(history.headlines(db(), path.asset_id, query), dict)
 
 
 @api.get("/assets/<asset_id>/assessments/<int:run_id>", responses={200: AssessmentOut})

@@ -5,7 +5,9 @@ from datetime import datetime
 
 import click
 
+from engine.chances import chance_text
 from service.assessments.results import Published, describe_run, latest_assessment, verdict
+from service.assessments.risks import NOT_KNOWN, Risk
 from service.assets.pending import is_pending
 from service.database.connection import transaction
 from service.settings.store import load_settings, today
@@ -42,6 +44,8 @@ def reassess(as_of: datetime | None, processes: int | None, as_json: bool) -> No
         f"Assessed {run['assets']:,} assets as of {run['as_of']}: {run['needs_repair']:,} need repair, "
         f"{run['incomplete']:,} lack data. Flags: {run['flags_raised']:,} raised, {run['flags_cleared']:,} cleared."
     )
+    if run["risk_unknown"]:
+        click.echo(f"The risk of {run['risk_unknown']:,} is not known, so they may need repair all the same.")
     with transaction() as session:
         dated = run["as_of"] != today(load_settings(session))
     if as_of and dated:
@@ -65,30 +69,47 @@ def show(asset: str, as_json: bool) -> None:
 
 def _print_assessment(assessment: Published) -> None:
     click.secho(f"{assessment['asset_id']} ({assessment['kind']}), as of {assessment['as_of']}", bold=True)
-    click.echo(f"{verdict(assessment)}\n")
-    money = assessment["currency"]
-    chances = (f"{grade} {chance:.0%}" for grade, chance in (assessment["condition"] or {}).items())
-    figures = {
-        "Condition": ", ".join(chances) or None,
-        "Remaining life, years": assessment["remaining_life_years"],
-        "Annual failure probability": assessment["annual_failure_probability"],
-        "Target": assessment["target_probability"],
-        f"Life-cycle cost of the cheapest policy, {money}": assessment["life_cycle_cost"],
-        f"Life-cycle cost as recommended, {money}": assessment["recommendation"]["life_cycle_cost"],
-        f"Price of the recommended work, {money}": assessment["recommendation"]["cost"],
-        f"Cost of waiting a year, {money}": assessment["cost_of_waiting_one_year"],
-        "Inspect by": assessment["inspect_by_year"],
-    }
-    print_table(("Figure", "Value"), list(figures.items()))
-    if modes := [(name, *mode.values()) for name, mode in assessment["modes"].items()]:
+    risk, money = Risk.of(assessment), assessment["currency"]
+    click.echo(verdict(assessment))
+    click.echo(" ".join(str(chance.sentence) for chance in risk.chances))
+    click.echo(f"{risk.label}. {risk.meaning}")
+    for line in filter(None, (risk.left_out, risk.measure)):
+        click.echo(f"{line}.")
+    click.echo()
+    print_table(("Figure", "Value"), list(_figures(assessment, risk).items()))
+    if modes := assessment["modes"].items():
         click.echo()
-        print_table(("Mode", "Annual probability", "As built", "Method"), modes)
+        chances = ("annual_probability", "as_built_probability")
+        rows = [(name, *(chance_text(mode[key]) for key in chances), mode["method"]) for name, mode in modes]
+        print_table(("Mode", "Annual probability", "As built", "Method"), rows)
     if sizes := [list(size.values()) for size in assessment["upgrades"]]:
         click.echo()
         print_table(("To meet the target", "Present", "Needed", f"Cost, {money}", "Volume, m³"), sizes)
     _print_list("Flags", [f"{flag['code']}: {flag['reason']}" for flag in assessment["flags"]])
     for key in ("missing", "warnings", "basis", "assumed"):
         _print_list(key.title(), assessment[key])
+
+
+def _figures(assessment: Published, risk: Risk) -> dict[str, object]:
+    money, advice, seen = assessment["currency"], assessment["recommendation"], assessment["last_inspection"]
+    grades = (f"{grade} {chance:.0%}" for grade, chance in (assessment["condition"] or {}).items())
+    chances = {"Annual failure probability": risk.either}
+    chances |= {f"{each.label}, a year": each for each in risk.chances if each is not risk.either}
+    costs = {
+        "Life-cycle cost of the cheapest policy": assessment["life_cycle_cost"],
+        "Life-cycle cost as recommended": advice["life_cycle_cost"],
+        "Cost of waiting a year": assessment["cost_of_waiting_one_year"],
+    }
+    return {
+        "Grade seen": seen and f"{seen['grade']} on {seen['inspected_on']}",
+        "Condition forecast for today": ", ".join(grades) or None,
+        "Remaining life, years": assessment["remaining_life_years"],
+        **{name: f"{each.figure} ({each.range})" if each.range else each.figure for name, each in chances.items()},
+        "Target": chance_text(assessment["target_probability"]),
+        **{f"{name}, {money}": NOT_KNOWN if risk.unknown else cost for name, cost in costs.items()},
+        f"Price of the recommended work, {money}": advice["cost"],
+        "Inspect by": assessment["inspect_by_year"],
+    }
 
 
 def _print_list(title: str, lines: Sequence[object]) -> None:

@@ -1,19 +1,20 @@
 """Runs past and under way, and the assessments that they left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal
 
 from pydantic import Field
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
+from service.assessments.older import with_later_keys
 from service.assessments.tables import Run, StoredAssessment
 from service.assessments.writer import FIGURES
 from service.assets.tables import PendingAssessment
 from service.database.locks import lock
-from service.database.paging import PageQuery
+from service.database.paging import Page, PageQuery, paginate
 from service.errors import existing
 from service.fields import UNIT_LABELS
 from service.jobs.queue import submit
@@ -101,8 +102,22 @@ def run_health(session: Session, today: date) -> RunHealth:
     return RunHealth(last, previous, failed, stale, of_another_day, job, waiting)
 
 
-def assessments_of(asset_id: str) -> Select[Any]:
+def headlines(session: Session, asset_id: str, wanted: PageQuery) -> Page:
     """The headline figures of each assessment that is kept of an asset, newest first."""
+    older = case((StoredAssessment.confidence.is_(None), StoredAssessment.detail)).label("older")
+    page = paginate(session, _assessments_of(asset_id).add_columns(older), wanted)
+    return replace(page, items=[_headline(row._asdict()) for row in page.items])
+
+
+def _headline(figures: dict[str, Any]) -> dict[str, Any]:
+    if older := figures.pop("older"):
+        detail = with_later_keys(older)
+        figures |= {name: detail[name] for name in ("confidence", "not_computed")}
+        figures["seen_grade"] = detail["last_inspection"] and detail["last_inspection"]["grade"]
+    return figures | {"not_computed": figures["not_computed"] or []}
+
+
+def _assessments_of(asset_id: str) -> Select[Any]:
     figures = (getattr(StoredAssessment, name) for name in FIGURES)
     columns = select(StoredAssessment.run_id, Run.as_of, Run.scope, Run.finished_at, Run.currency, *figures)
     published = columns.join(Run, Run.id == StoredAssessment.run_id).where(Run.status == "succeeded")

@@ -1,15 +1,19 @@
 """The pages of flags and of runs."""
 
+from dataclasses import asdict
+from typing import Any
+
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
+from sqlalchemy import Row, select
 
-from engine.assessment.results import REPAIR_FLAGS
+from engine.assessment.results import REPAIR_FLAGS, Assessment
 from engine.messages import Message
 from engine.structures.labels import LABELS
 from service.assessments import flags, history
 from service.assessments.models import Models
 from service.assessments.results import verdict
+from service.assessments.risks import CONFIDENCE_LABELS, Risk, latest_risks
 from service.assessments.tables import Flag, StoredAssessment
 from service.assets import labels
 from service.assets.register import find_asset
@@ -23,6 +27,18 @@ from service.web.forms import EditForm, Form, done
 from service.web.urls import local_target
 
 pages = page_blueprint("assessments", __name__)
+
+
+def _risk_of(source: Any, kind: str | None = None) -> Risk:
+    """Of an assessment, fresh or stored, or a row of a list. A past headline needs its `kind`."""
+    if isinstance(source, Row):
+        return Risk.of_row(source._mapping)
+    if isinstance(source, Assessment):
+        return Risk.of(asdict(source))
+    if kind is None:
+        return Risk.of(source)
+    return Risk.of_row(source | {"kind": kind, "assessed_target_probability": source["target_probability"]})
+
 
 _WORDS = {
     "kinds": labels.KIND_LABELS,
@@ -45,6 +61,9 @@ _WORDS = {
         "cross_shore_and_longshore": Message("Waves, cross-shore and longshore"),
     },
     "verdict": verdict,
+    "confidences": CONFIDENCE_LABELS,
+    "risk_of": _risk_of,
+    "latest_risks": lambda asset_ids: latest_risks(db(), list(asset_ids)),
 }
 pages.add_app_template_global(_WORDS, "assessment_words")  # type: ignore[arg-type]
 

@@ -14,11 +14,13 @@ from service.database.locks import lock
 _REPLACED = ("run_id", "as_of", "priority", *FIGURES)
 _COLUMNS, _FRESH = ", ".join(_REPLACED), ", ".join(f"fresh.{name}" for name in _REPLACED)
 
-# Those that need repair come first, and then those furthest over their target.
+# Those that need repair come first, and then those furthest over their target. An unknown risk counts as at its target.
 _REPLACE_LATEST = f"""
     MERGE INTO latest_assessments AS latest USING (
-        SELECT asset_id, run_id, CAST(:as_of AS date) AS as_of, {", ".join(FIGURES)}, needs_repair::int
-            + coalesce(annual_failure_probability / (annual_failure_probability + target_probability), 0) AS priority
+        SELECT asset_id, run_id, CAST(:as_of AS date) AS as_of, {", ".join(FIGURES)}, needs_repair::int + greatest(
+            annual_failure_probability / (annual_failure_probability + target_probability),
+            CASE confidence WHEN 'unknown' THEN 0.5 ELSE 0 END
+        ) AS priority
         FROM assessments WHERE run_id = :run
             AND asset_id IN (SELECT asset_id FROM assets WHERE NOT archived AND {{chosen}} FOR KEY SHARE)
     ) AS fresh ON latest.asset_id = fresh.asset_id
@@ -62,7 +64,8 @@ _REOPEN_DEFERRED = """
 """
 _TOTALS = """
     SELECT count(*) AS assets, count(*) FILTER (WHERE needs_repair) AS needs_repair,
-           count(*) FILTER (WHERE incomplete) AS incomplete, sum(expected_annual_loss) AS expected_annual_loss
+           count(*) FILTER (WHERE incomplete) AS incomplete, sum(expected_annual_loss) AS expected_annual_loss,
+           count(*) FILTER (WHERE confidence = 'unknown') AS risk_unknown
     FROM assessments WHERE run_id = :run
 """
 

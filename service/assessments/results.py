@@ -7,6 +7,8 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
+from service.assessments.older import with_later_keys
+from service.assessments.risks import Risk, range_ends
 from service.assessments.tables import LatestAssessment, Run, StoredAssessment
 from service.assets.groupings import in_area
 from service.assets.register import find_asset
@@ -36,6 +38,19 @@ EXPORT_COLUMNS = (
     "reasons",
     "missing",
     "may_be_low",
+    "confidence",
+    "measure_first",
+    "not_computed",
+    "probability_low",
+    "probability_high",
+    "collapse_probability",
+    "collapse_low",
+    "collapse_high",
+    "service_failure_probability",
+    "service_failure_low",
+    "service_failure_high",
+    "seen_grade",
+    "last_inspected_on",
 )
 
 
@@ -51,6 +66,8 @@ class Published(TypedDict):
     recommendation: dict[str, Any]
     upgrades: list[dict[str, Any]]
     condition: dict[str, float] | None
+    grade: str | None
+    last_inspection: dict[str, str] | None
     remaining_life_years: float | None
     inspect_by_year: int | None
     annual_failure_probability: float | None
@@ -64,6 +81,9 @@ class Published(TypedDict):
     assumed: list[Message]
     water_levels: str | None
     may_be_low: bool
+    confidence: str
+    measure_first: str | None
+    not_computed: list[str]
 
 
 def latest_assessment(session: Session, asset_id: str) -> Published:
@@ -100,7 +120,12 @@ def iter_assessments(session: Session, area: str | None = None) -> Iterator[Publ
 def flat_row(assessment: Published) -> list[Any]:
     """The values of `EXPORT_COLUMNS`."""
     advice, flags = assessment["recommendation"], assessment["flags"]
+    seen = assessment["last_inspection"]
     flat = dict(assessment) | {
+        **range_ends(assessment),
+        "not_computed": " ".join(assessment["not_computed"]),
+        "seen_grade": seen and seen["grade"],
+        "last_inspected_on": seen and seen["inspected_on"],
         "action": advice["action"],
         "action_year": advice["year"],
         "action_cost": advice["cost"],
@@ -115,15 +140,14 @@ def verdict(assessment: Published) -> Message:
     """The assessment in a sentence."""
     action, year = (assessment["recommendation"][key] for key in ("action", "year"))
     if assessment["needs_repair"]:
-        if action != "upgrade":
-            return Message("Needs repair now.")
-        if assessment["kind"] == "beach":
-            return Message("Needs work now: nourish the beach.")
-        return Message("Needs work now: an upgrade, because repair alone will not hold the target.")
+        return _work_due(assessment)
+    if any(flag["code"] == "inspect_first" for flag in assessment["flags"]):
+        return Message("Inspect first: only its age suggests that it needs work.")
     if assessment["annual_failure_probability"] is None:
         return Message("Cannot be assessed yet: too much is missing.")
-    if not assessment["modes"] and assessment["kind"] != "other":
-        return Message("No repair is flagged, but only its condition could be assessed, not its risk in storms.")
+    if assessment["confidence"] == "unknown":
+        modes = Risk.of(assessment).causes_left_out
+        return Message("Its risk is not known: {modes} could not be computed.", {"modes": modes})
     if action == "repair":
         return Message("Needs no repair now. Plan one for {year}.", {"year": year})
     if action == "upgrade" and assessment["kind"] == "beach":
@@ -131,6 +155,16 @@ def verdict(assessment: Published) -> Message:
     if action == "upgrade":
         return Message("Needs no repair now. Plan an upgrade for {year}.", {"year": year})
     return Message("Needs no repair, and none is foreseen within the horizon.")
+
+
+def _work_due(assessment: Published) -> Message:
+    if assessment["recommendation"]["action"] != "upgrade":
+        return Message("Needs repair now.")
+    if assessment["kind"] == "beach":
+        return Message("Needs work now: nourish the beach.")
+    if [chance.name for chance in Risk.of(assessment).chances if chance.over] == ["overtopping"]:
+        return Message("Needs work now: too much water comes over it, and repair alone will not stop that.")
+    return Message("Needs work now: an upgrade, because repair alone will not hold the target.")
 
 
 def describe_run(run: Run) -> dict[str, Any]:
@@ -150,7 +184,4 @@ def _latest() -> Select[Any, Any]:
 
 
 def _assessment(detail: dict[str, Any], currency: str) -> Published:
-    if "water_levels" not in detail:  # stored by a release in which every storm met the design tide
-        stormed = bool(detail["modes"].keys() - {"retreat", "undermining"})
-        detail = {**detail, "water_levels": "design_tide" if stormed else None, "may_be_low": stormed}
-    return cast(Published, {**with_messages(detail), "currency": currency})
+    return cast(Published, {**with_messages(with_later_keys(detail)), "currency": currency})

@@ -4,17 +4,20 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import MAXYEAR
 from functools import reduce
 from operator import add
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 from sqlalchemy import ColumnElement, Select, Text, all_, case, cast, func, or_, select
 from sqlalchemy.dialects.postgresql import JSONPATH, array
 from sqlalchemy.orm import Session
 
+from engine.assessment.results import Confidence
 from engine.assets import KINDS
 from service.assessments.gaps import GAPS, has_gap, lacking
+from service.assessments.risks import SURENESS_COLUMNS
 from service.assessments.tables import LatestAssessment as Latest
 from service.assets.inheritance import WITH_DEFAULTS, cohort_name, in_effect
 from service.assets.labels import FLAG_LABELS, STATUS_LABELS
@@ -46,6 +49,8 @@ RESULTS = (
     Latest.action_cost,
     Latest.incomplete,
 )
+LATER_RESULTS = (*SURENESS_COLUMNS, Latest.seen_grade)
+"""Apart from `RESULTS`, as an export has them last."""
 
 _ORDERS = {
     column.key: column
@@ -55,10 +60,20 @@ _ORDERS = {
         *(Latest.last_inspected_on, Latest.action_year, Asset.asset_type, Asset.area),
     )
 }
+_UNKNOWN = Latest.confidence == "unknown"
+_CHANCE, _TARGET = Latest.annual_failure_probability, Latest.target_probability
+_AS_AT_TARGET = func.greatest(_TARGET / func.greatest(_CHANCE, 1e-100), 1)
+_CAUTIOUS_ORDERS = _ORDERS | {
+    "annual_failure_probability": case((_UNKNOWN, func.greatest(_CHANCE, _TARGET)), else_=_CHANCE),
+    "expected_annual_loss": Latest.expected_annual_loss * case((_UNKNOWN, _AS_AT_TARGET), else_=1.0),
+    "action_year": func.coalesce(Latest.action_year, case((_UNKNOWN, MAXYEAR))),
+}
 _DEGREES = r"-?[0-9]{1,3}(\.[0-9]{1,20})?"
 
 
 class AssetFilter(PageQuery):
+    orders: ClassVar[dict[str, Any]] = _ORDERS
+
     q: str | None = Field(
         default=None, max_length=200, description="Words to find in its names and your other columns."
     )
@@ -71,6 +86,7 @@ class AssetFilter(PageQuery):
     )
     needs_repair: bool | None = None
     flag: Literal[tuple(FLAG_LABELS)] | None = None  # type: ignore[valid-type]
+    confidence: Confidence | None = None
     grade: Identifier | None = None
     station: Identifier | None = Field(default=None, description="Its wave or water-level station.")
     cohort: Identifier | None = Field(
@@ -87,6 +103,12 @@ class AssetFilter(PageQuery):
     )
 
 
+class RegisterFilter(AssetFilter):
+    """A page hides the figures of an unknown risk, and sorts it as if it were at its target, apart from the safe."""
+
+    orders: ClassVar[dict[str, Any]] = _CAUTIOUS_ORDERS
+
+
 def search_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Page:
     """One page of `matching_assets`. Only ids are sorted and skipped; the other columns are read for the page alone."""
     page = _page_of_ids(session, wanted)
@@ -96,7 +118,7 @@ def search_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Page:
 
 def matching_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Select[Any]:
     """The given columns of `Asset` and `RESULTS`, for each asset that passes the filter, in the order asked for."""
-    column = _ORDERS[wanted.sort.removeprefix("-")]
+    column = wanted.orders[wanted.sort.removeprefix("-")]
     order = column.desc() if wanted.sort.startswith("-") else column.asc()
     ordering = [order] if column is Asset.asset_id else [order.nulls_last(), Asset.asset_id]
     return _with_results(*columns).where(*_conditions(session, wanted)).order_by(*ordering)
@@ -104,7 +126,7 @@ def matching_assets(session: Session, wanted: AssetFilter, *columns: Any) -> Sel
 
 def _page_of_ids(session: Session, wanted: AssetFilter) -> Page:
     ids = matching_assets(session, wanted, Asset.asset_id)
-    if wanted.q or wanted.status or wanted.flag:
+    if wanted.q or wanted.status or wanted.flag or wanted.confidence:
         # No index serves these filters, so the one pass that finds the page counts the matches as well.
         rows = session.execute(ids.add_columns(func.count().over()).limit(wanted.per_page).offset(wanted.offset)).all()
         if rows or wanted.page == 1:
@@ -132,6 +154,7 @@ def _conditions(session: Session, wanted: AssetFilter) -> Iterator[ColumnElement
         (cohort_name(), wanted.cohort),
         (STATUS, wanted.status),
         (Latest.needs_repair, wanted.needs_repair),
+        (Latest.confidence, wanted.confidence),
         (Latest.grade, wanted.grade),
     )
     yield from (column == value for column, value in equalities if value is not None)

@@ -58,7 +58,10 @@ class RunShard(Base):
 
 
 class _Figures:
-    """What lists, maps and histories show of an assessment. Money is in the installation's currency."""
+    """What lists, maps and histories show of an assessment. Money is in the installation's currency.
+
+    The columns from `confidence` on are null in rows that an earlier release wrote, though a latest one has that.
+    """
 
     needs_repair: Mapped[bool]
     annual_failure_probability: Mapped[float | None]
@@ -73,6 +76,16 @@ class _Figures:
     action_cost: Mapped[float | None]
     flag_codes: Mapped[list[str]] = mapped_column(ARRAY(Text))
     incomplete: Mapped[bool]
+    confidence: Mapped[str | None]
+    measure_first: Mapped[str | None]
+    not_computed: Mapped[list[str] | None] = mapped_column(ARRAY(Text))
+    seen_grade: Mapped[str | None]
+    collapse_probability: Mapped[float | None]
+    collapse_low: Mapped[float | None]
+    collapse_high: Mapped[float | None]
+    service_failure_probability: Mapped[float | None]
+    service_failure_low: Mapped[float | None]
+    service_failure_high: Mapped[float | None]
 
 
 class StoredAssessment(_Figures, Base):

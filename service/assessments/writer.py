@@ -26,6 +26,16 @@ FIGURES = {
     "action_cost": "float8",
     "flag_codes": "bytea",
     "incomplete": "bool",
+    "confidence": "text",
+    "measure_first": "text",
+    "not_computed": "bytea",
+    "seen_grade": "text",
+    "collapse_probability": "float8",
+    "collapse_low": "float8",
+    "collapse_high": "float8",
+    "service_failure_probability": "float8",
+    "service_failure_low": "float8",
+    "service_failure_high": "float8",
 }
 
 
@@ -39,12 +49,13 @@ def store_assessments(session: Session, run_id: int, assessments: Sequence[Asses
 
 
 def _figures(assessment: Assessment) -> tuple[Any, ...]:
+    seen, collapse, service = assessment.last_inspection, assessment.collapse_range, assessment.service_failure_range
     return (
         assessment.needs_repair,
         assessment.annual_failure_probability,
         assessment.target_probability,
         assessment.grade,
-        assessment.last_inspection and assessment.last_inspection.inspected_on,
+        seen and seen.inspected_on,
         assessment.life_cycle_cost,
         assessment.expected_annual_loss,
         assessment.cost_of_waiting_one_year,
@@ -53,11 +64,21 @@ def _figures(assessment: Assessment) -> tuple[Any, ...]:
         assessment.recommendation.cost,
         _text_array(*[flag.code for flag in assessment.flags]),
         bool(assessment.missing),
+        assessment.confidence,
+        assessment.measure_first,
+        _text_array(*assessment.not_computed) if assessment.not_computed else None,
+        seen and seen.grade,
+        assessment.collapse_probability,
+        collapse and collapse.low,
+        collapse and collapse.high,
+        assessment.service_failure_probability,
+        service and service.low,
+        service and service.high,
     )
 
 
 @cache
 def _text_array(*items: str) -> Any:
-    """In binary form. It is slow to make, and flags come in few combinations."""
+    """In binary form. It is slow to make, and flags and modes come in few combinations."""
     oid = postgres.types["text"].array_oid
     return postgres.adapters.get_dumper_by_oid(oid, pq.Format.BINARY)(list, postgres.adapters).dump(list(items))

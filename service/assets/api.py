@@ -4,11 +4,12 @@ from datetime import date
 from typing import Any, Literal
 
 from flask import Response, url_for
-from pydantic import BaseModel, Field, create_model
+from pydantic import Field, create_model
 from sqlalchemy import Row
 
 from engine.assets import KINDS
-from service.assessments.search import RESULTS, AssetFilter, search_assets
+from service.assessments.schemas import Sureness
+from service.assessments.search import LATER_RESULTS, RESULTS, AssetFilter, search_assets
 from service.assets import register
 from service.assets.schemas import AssetChange, NewAsset
 from service.assets.tables import ASSETS, Asset
@@ -23,7 +24,7 @@ from service.web.responses import created, geojson_response, json_response, page
 api = api_blueprint("assets", __name__)
 
 
-class AssetSummary(BaseModel):
+class AssetSummary(Sureness):
     """The headline of the latest assessment. Money is in the installation's currency."""
 
     status: str = Field(description="needs_repair, warning, clear, unassessed or archived.")
@@ -54,7 +55,7 @@ def _describe(asset: Asset | Row[Any]) -> dict[str, Any]:
 @requires("viewer")
 def list_assets(query: AssetFilter) -> Response:
     """List assets, each with the headline of its latest assessment."""
-    page = search_assets(db(), query, *ASSETS.columns, *RESULTS)
+    page = search_assets(db(), query, *ASSETS.columns, *RESULTS, *LATER_RESULTS)
     return page_response(page, lambda row: _describe(row) | {"summary": shaped(row, AssetSummary)})
 
 
@@ -62,7 +63,7 @@ def list_assets(query: AssetFilter) -> Response:
 @requires("viewer")
 def list_asset_features(query: AssetFilter) -> Response:
     """List assets as a GeoJSON FeatureCollection, paged like any list."""
-    page = search_assets(db(), query, *ASSETS.columns, *RESULTS)
+    page = search_assets(db(), query, *ASSETS.columns, *RESULTS, *LATER_RESULTS)
     features = (feature(_describe(row) | shaped(row, AssetSummary), id=row.asset_id) for row in page.items)
     return geojson_response(features, **position(page))
 

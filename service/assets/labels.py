@@ -16,7 +16,6 @@ STATUS_LABELS = {
     "unassessed": Message("Not assessed"),
     "archived": Message("Archived"),
 }
-STATUS_TONES = {"needs_repair": "danger", "warning": "warning", "clear": "good"}
 FLAG_LABELS = {
     "failure_probability": Message("Above target probability"),
     "condition": Message("Poor condition"),

@@ -9,7 +9,7 @@ from sqlalchemy import Select
 
 from engine.messages import Message
 from service.assessments.gaps import GAPS
-from service.assessments.search import RESULTS, AssetFilter, matching_assets, search_assets
+from service.assessments.search import LATER_RESULTS, RESULTS, RegisterFilter, matching_assets, search_assets
 from service.assets import labels, register
 from service.assets.controls import control_groups, origins, read_columns
 from service.assets.inheritance import in_effect, values_in_effect
@@ -33,9 +33,10 @@ _LISTED = [
     for name in ("asset_id", "name", "kind", "latitude", "longitude", "length_m", "built_year")
 ]
 _GROUPED = [in_effect(name).label(name) for name in ("asset_type", "area", "defence_line")]
+_RESULTS = [*_LISTED, *RESULTS, *_GROUPED, *LATER_RESULTS]
 
 
-class _Export(AssetFilter):
+class _Export(RegisterFilter):
     format: Literal["csv", "xlsx", "geojson"] = "csv"
     columns: Literal["inputs", "results"] = "inputs"
 
@@ -43,8 +44,8 @@ class _Export(AssetFilter):
 @pages.get("/assets")
 @requires("viewer")
 def show_register() -> str:
-    query = read_query(AssetFilter)
-    page = search_assets(db(), query, *_LISTED, *RESULTS, *_GROUPED)
+    query = read_query(RegisterFilter)
+    page = search_assets(db(), query, *_RESULTS)
     filters = query.model_dump(exclude_defaults=True, exclude={"page", "per_page"})
     parts = {"page": page, "query": query, "filters": filters, "form": Form(request.args, submitted=False)}
     return render_template("assets/register.html", labels=labels, gaps=GAPS, **parts)
@@ -56,9 +57,7 @@ def export_register() -> Response:
     """Every page of the filtered list: its inputs, which can be imported again, or its results."""
     query = read_query(_Export)
     inputs = [ASSETS.c[name] for name in FIELDS if name != "attributes"]
-    statement = matching_assets(
-        db(), query, *(inputs if query.columns == "inputs" else [*_LISTED, *RESULTS, *_GROUPED])
-    )
+    statement = matching_assets(db(), query, *(inputs if query.columns == "inputs" else _RESULTS))
     content = _streamed(statement, query.format)
     return download(content, f"assets-{query.columns}-{today()}.{query.format}", MEDIA_TYPES[query.format])
 

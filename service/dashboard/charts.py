@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from engine.assessment.results import Recommendation
+from engine.assessment.results import Assessment, Recommendation
+from engine.chances import LEAST_SHOWN, chance_text
 from engine.messages import Message
 from engine.times import DAYS_PER_YEAR
 from service.assessments.outlook import AssetStudy
 from service.dashboard.analysis import AssetOutlook, Policy, WhatIfResult
 from service.reports.blocks import Plot, Series
-from service.reports.numbers import LEAST_CHANCE_SHOWN, one_in
 
 COST_PARTS = {
     "repair": Message("Works"),
@@ -20,6 +20,7 @@ COST_PARTS = {
     "inspection": Message("Inspections"),
 }
 _YEAR = Message("Year")
+_JUST_UNDER = 1 - 1e-12
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,11 @@ class GradeChart:
     ticks: list[tuple[float, int]]
 
 
-def probability_plot(outlook: AssetOutlook, advised: Sequence[float] | None, kind: str) -> Plot | None:
-    if outlook.annual_failure_probability is None:
+def probability_plot(outlook: AssetOutlook, advised: Sequence[float] | None, assessment: Assessment) -> Plot | None:
+    if outlook.annual_failure_probability is None or not _worth_drawing(assessment):
         return None
+    kind = assessment.kind
+    advised = None if assessment.confidence == "unknown" else advised
     curves = [(Message("With no work"), outlook.annual_failure_probability)]
     if advised and kind == "beach":
         curves.append((Message("With the advised nourishment"), list(advised)))
@@ -51,15 +54,27 @@ def probability_plot(outlook: AssetOutlook, advised: Sequence[float] | None, kin
 
 def trial_plot(result: WhatIfResult) -> Plot | None:
     courses = [(Message("As it stands, with no work"), result.present), (Message("What if"), result.tried)]
-    curves = [(label, curve) for label, course in courses if (curve := course.annual_failure_probability)]
+    curves = [
+        (label, curve)
+        for label, course in courses
+        if (curve := course.annual_failure_probability) and course.assessment.confidence != "unknown"
+    ]
     return _against_target(result.years, curves, result.tried.assessment.target_probability) if curves else None
 
 
+def _worth_drawing(assessment: Assessment) -> bool:
+    """Part of a risk would look safe, unless it is already too high."""
+    over = (assessment.annual_failure_probability or 0) > assessment.target_probability
+    return over or assessment.confidence != "unknown"
+
+
 def _against_target(years: list[int], curves: Sequence[tuple[Message, list[float]]], target: float) -> Plot:
-    series = [Series(label, years, [100 * max(p, LEAST_CHANCE_SHOWN) for p in curve]) for label, curve in curves]
-    label = Message("Target, {chance}", {"chance": one_in(target)})
+    floor = _JUST_UNDER * min(LEAST_SHOWN, target / 10)
+    series = [Series(label, years, [100 * max(p, floor) for p in curve]) for label, curve in curves]
+    label = Message("Target, {chance}", {"chance": chance_text(target)})
     series.insert(1, Series(label, [years[0], years[-1]], [100 * target] * 2, "dashed"))
-    return Plot(Message("Annual failure probability"), _YEAR, Message("Chance in the year (%)"), series, "year", "log")
+    title, axis = Message("Annual failure probability"), Message("Chance in the year")
+    return Plot(title, _YEAR, axis, series, "year", "log", y_chance=True)
 
 
 def grade_chart(study: AssetStudy, outlook: AssetOutlook) -> GradeChart | None:
@@ -107,8 +122,8 @@ def fragility_plots(outlook: AssetOutlook, grades: Sequence[str]) -> dict[str, P
             wave = next(w for w in outlook.fragility.design_waves if w.return_period_years == mode.return_period_years)
             label = Message("{years:g}-year storm", {"years": wave.return_period_years})
             series.append(Series(label, [wave.offshore_hs_m] * 2, [0, 100 * max(map(max, mode.fragility))], "dashed"))
-        axes = Message("Offshore wave height (m)"), Message("Chance of failure (%)")
-        plots[name] = Plot(Message("Fragility"), *axes, series)
+        axes = Message("Offshore wave height (m)"), Message("Chance of failure")
+        plots[name] = Plot(Message("Fragility"), *axes, series, y_chance=True)
     return plots
 
 

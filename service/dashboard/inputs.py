@@ -7,11 +7,11 @@ from engine.assets import Section
 from engine.messages import Message
 from engine.structures import StructureAssumptions
 from engine.structures.registry import default_of, parts_of, required_fields
+from service.assessments.results import Published
 from service.assets.controls import Control, control_groups, origins
 from service.assets.inheritance import sources_of
 from service.assets.outlines import length_of
 from service.assets.tables import Asset
-from service.dashboard.storms import LevelBasis
 from service.fields import PER_METRE
 from service.reports.numbers import money
 from service.settings.model import Settings
@@ -37,25 +37,25 @@ class Input:
 
 
 def input_groups(
-    asset: Asset, values: dict[str, Any], settings: Settings, language: str, levels: LevelBasis
+    asset: Asset, values: dict[str, Any], settings: Settings, language: str, assessment: Published | None
 ) -> list[tuple[Message, list[Input]]]:
     """`values` are those in effect. Blank columns that play no part in this asset's assessment are left out.
 
-    `levels` says whether its storms took their levels and angles from a station, in place of columns.
+    `assessment` says whether its storms took their levels and angles from a station, in place of columns.
     """
     parts, sources, found = (
         parts_of(asset.kind, values["armoured"]),
         sources_of(values),
         _origins(asset, values, settings),
     )
-    wanted, groups = _wanted(parts) - (set() if levels.tide_wanted else {"design_tide_m"}), []
+    wanted, groups = _wanted(parts) - (set() if _wants_a_tide(assessment) else {"design_tide_m"}), []
     for title, controls in control_groups(settings, values["currency"]):
         inputs = []
         for control in controls:
             column = control.column
             if column.name in _SHOWN_ELSEWHERE or asset.kind not in column.kinds:
                 continue
-            if (of_storms := _of_storms(control, values, levels)) is not None:
+            if assessment and (of_storms := _of_storms(control, values, assessment)) is not None:
                 inputs += of_storms
             elif values[column.name] is not None:
                 if column.unit == "money" and column.name in sources:
@@ -71,18 +71,26 @@ def input_groups(
     return [group for group in groups if group[1]]
 
 
-def _of_storms(control: Control, values: dict[str, Any], levels: LevelBasis) -> list[Input] | None:
+def _of_storms(control: Control, values: dict[str, Any], assessment: Published) -> list[Input] | None:
     """The rows, if any, of a column whose place the station's storms take. None for any other column."""
     name, label = control.column.name, control.column.label
-    if name in _OF_ONE_TIDE and levels.gauged:
+    if name in _OF_ONE_TIDE and assessment["water_levels"] not in (None, "design_tide"):
         return [] if values[name] is None else [Input(name, label, values[name], control.unit, "unused", _UNUSED)]
     if values[name] is not None:
         return None
-    if name == "design_tide_m" and levels.tide_assumed:
+    if name == "design_tide_m" and assessment["water_levels"] == "design_tide":
         return [Input(name, label, Message("the station's spring high water"), "", "assumption")]
-    if name == "wave_angle_deg" and levels.angle_from_storms and values["facing_deg"] is not None:
-        return [Input(name, label, Message("from each storm's direction"), "", "default")]
+    if name == "wave_angle_deg" and assessment["modes"] and values["facing_deg"] is not None:
+        assumed = any(f"{name} =" in str(message) for message in assessment["assumed"])
+        return None if assumed else [Input(name, label, Message("from each storm's direction"), "", "default")]
     return None
+
+
+def _wants_a_tide(assessment: Published | None) -> bool:
+    """A blank design tide is not missed where a station's levels would serve."""
+    if assessment is None or (assessment["confidence"], assessment["measure_first"]) == ("unknown", "design_tide_m"):
+        return True
+    return any("design_tide_m" in message.values.get("fields", ()) for message in assessment["missing"])
 
 
 def _origins(asset: Asset, values: dict[str, Any], settings: Settings) -> dict[str, Message]:

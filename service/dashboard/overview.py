@@ -50,6 +50,7 @@ def register_totals(session: Session, area: str | None = None) -> Any:
 def assessment_totals(session: Session, area: str | None = None) -> Any:
     """A saving by delay is not set against the costs of waiting: it is had only by breaking the target."""
     count, due = func.count(), Latest.needs_repair
+    unknown, target = Latest.confidence == "unknown", Latest.target_probability
     dearer = due & (Latest.cost_of_waiting > 0)
     columns = select(
         count.label("assessed"),
@@ -60,9 +61,13 @@ def assessment_totals(session: Session, area: str | None = None) -> Any:
         count.filter(dearer).label("dearer_later"),
         func.sum(Latest.expected_annual_loss).label("expected_annual_loss"),
         func.count(Latest.expected_annual_loss).label("priced"),
+        count.filter(unknown).label("unknown"),
+        func.count(Latest.expected_annual_loss).filter(unknown).label("understated"),
+        count.filter(due & (Latest.collapse_probability > target)).label("collapse"),
+        count.filter(due & (Latest.service_failure_probability > target)).label("service_failure"),
         *(
             count.filter(Latest.flag_codes.any_() == code).label(code)
-            for code in ("inspection_overdue", "storm_since_inspection", "thin_data")
+            for code in ("inspection_overdue", "storm_since_inspection", "thin_data", "inspect_first")
         ),
     )
     return session.execute(columns.where(in_area(Latest.asset_id, area))).one()
@@ -73,7 +78,8 @@ def repair_list(session: Session, wanted: PageQuery, total: int, area: str | Non
     ranked = select(Latest).where(Latest.needs_repair, in_area(Latest.asset_id, area))
     ranked = ranked.order_by(Latest.priority.desc(), Latest.asset_id)
     page = ranked.limit(wanted.per_page).offset(wanted.offset).subquery()
-    named = select(page, Asset.name, Asset.kind).join(Asset, Asset.asset_id == page.c.asset_id)
+    target = page.c.target_probability.label("assessed_target_probability")
+    named = select(page, target, Asset.name, Asset.kind).join(Asset, Asset.asset_id == page.c.asset_id)
     rows = session.execute(named.order_by(page.c.priority.desc(), page.c.asset_id)).all()
     asset_ids = [row.asset_id for row in rows]
     reasons, ranks = current_reasons(session, asset_ids), {row.asset_id: RankedAsset(row, []) for row in rows}

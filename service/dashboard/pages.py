@@ -21,7 +21,7 @@ from service.dashboard import analysis, charts, overview
 from service.dashboard.inputs import input_groups
 from service.dashboard.risk_map import RISK_LABELS, Viewport, map_features
 from service.dashboard.sections import cross_section
-from service.dashboard.storms import failure_plot, level_basis
+from service.dashboard.storms import failure_plot
 from service.database.paging import PageQuery, paginate
 from service.errors import NotFoundError
 from service.fields import FIELDS
@@ -120,7 +120,7 @@ def show_what_if(asset_id: str) -> ResponseReturnValue:
 @requires("viewer")
 def list_past_assessments(asset_id: str) -> str:
     asset = find_asset(db(), asset_id)
-    page = paginate(db(), history.assessments_of(asset_id), read_query(PageQuery))
+    page = history.headlines(db(), asset_id, read_query(PageQuery))
     return render_template("dashboard/history.html", asset=asset, page=page)
 
 
@@ -130,7 +130,7 @@ def show_past_assessment(asset_id: str, run_id: int) -> str:
     asset, assessment = find_asset(db(), asset_id), past_assessment(db(), asset_id, run_id)
     run = history.find_run(db(), run_id)
     used = history.settings_used(run, settings())
-    parts = {"asset": asset, "assessment": assessment, "levels": level_basis(assessment), "run": run, "used": used}
+    parts = {"asset": asset, "assessment": assessment, "run": run, "used": used}
     return render_template("dashboard/past.html", **parts)
 
 
@@ -141,10 +141,9 @@ def _on_record(asset: Asset, records: int) -> dict[str, Any]:
         assessment = None if asset.archived else latest_assessment(db(), asset_id)
     except NotFoundError:
         assessment = None
-    values, levels = _in_effect(asset), level_basis(assessment)
+    values = _in_effect(asset)
     return {
         "asset": asset,
-        "levels": levels,
         "values": values,
         "assessment": assessment,
         "pending": is_pending(db(), asset_id),
@@ -152,28 +151,28 @@ def _on_record(asset: Asset, records: int) -> dict[str, Any]:
         "cohort": cohort_key(
             asset.kind, values["grade_scale"] or settings().grade_scale, values["cohort"] or asset.asset_type
         ),
-        "inputs": input_groups(asset, values, settings(), language(), levels),
+        "inputs": input_groups(asset, values, settings(), language(), assessment),
         "inspections": paginate(db(), matching_inspections(wanted), wanted),
         "repairs": paginate(db(), matching_repairs(wanted), wanted),
-        "past": paginate(db(), history.assessments_of(asset_id), PageQuery(per_page=RECORDS_ON_A_PAGE)),
+        "past": history.headlines(db(), asset_id, PageQuery(per_page=RECORDS_ON_A_PAGE)),
     }
 
 
 def _computed(asset: Asset) -> dict[str, Any]:
     study = analysis.study_as_assessed(db(), asset.asset_id, settings())
     outlook, advice = analysis.outlook_of(study, settings()), study.assessment.recommendation
-    values = _in_effect(asset)
+    values, known = _in_effect(asset), study.assessment.confidence != "unknown"
     dimensions = {name: values[name] for name in analysis.dimensions_of(asset.kind, values["armoured"])}
     return {
         "study": study,
         "outlook": outlook,
-        "probability_plot": charts.probability_plot(outlook, analysis.advised_probability(study), study.case.kind),
+        "probability_plot": charts.probability_plot(outlook, analysis.advised_probability(study), study.assessment),
         "grade_chart": charts.grade_chart(study, outlook),
         "drawing": cross_section(study, outlook.fragility),
         "fragility_plots": charts.fragility_plots(outlook, study.case.scale.grades),
         "failure_plot": failure_plot(outlook.storms),
         "timing_plot": charts.timing_plot(outlook, asset.kind),
-        "policies": [(p, charts.is_advised(p, advice)) for p in charts.leading_policies(outlook, advice)],
+        "policies": [(p, known and charts.is_advised(p, advice)) for p in charts.leading_policies(outlook, advice)],
         "cost_parts": charts.COST_PARTS,
         "trial": Form(dimensions | asdict(settings().sea_level), name="trial"),
         "dimensions": [FIELDS[name] for name in dimensions],

@@ -9,10 +9,10 @@ from sqlalchemy import Row, Select, case, func, select, true
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
+from service.assessments.risks import RISK_COLUMNS, Risk
 from service.assessments.tables import LatestAssessment as Latest
 from service.assets.labels import FLAG_LABELS, KIND_LABELS, STATUS_LABELS
 from service.assets.tables import Asset
-from service.reports.numbers import one_in
 from service.reports.writers import feature
 from service.schemas import Identifier, Query
 
@@ -26,7 +26,7 @@ RISK_LABELS = {
     "warning": STATUS_LABELS["warning"],
     "clear": STATUS_LABELS["clear"],
 }
-_UNKNOWN = Latest.annual_failure_probability.is_(None) | (Latest.incomplete & (Latest.flag_codes.any_() == "thin_data"))
+_UNKNOWN = func.coalesce(Latest.confidence, "unknown") == "unknown"
 _RISK = case(
     (Latest.needs_repair, "needs_repair"),
     (_UNKNOWN, "unknown"),
@@ -55,7 +55,7 @@ class Viewport(Query):
 
 def map_features(session: Session, view: Viewport, address_of: Callable[[str], str]) -> list[dict[str, Any]]:
     named = (Asset.asset_id, Asset.name, Asset.kind, Asset.asset_type, Asset.longitude, Asset.latitude)
-    each = (*named, _RISK, Latest.annual_failure_probability, Latest.flag_codes)
+    each = (*named, _RISK, *RISK_COLUMNS, Latest.flag_codes)
     outlined = _in_view(view, *each, Asset.geometry, margin_deg=_HALF_A_LINE_DEG).where(_HAS_OUTLINE)
     some = outlined.with_only_columns(Asset.asset_id).limit(MAX_OUTLINES + 1).subquery()
     drawn = (session.scalar(select(func.count()).select_from(some)) or 0) <= MAX_OUTLINES
@@ -108,8 +108,7 @@ def _marker(row: Row[Any], address: str, view: Viewport) -> dict[str, Any]:
     lines: list[Message] = [
         Message("{kind}: {risk}", {"kind": row.asset_type or KIND_LABELS[row.kind], "risk": RISK_LABELS[row.risk]})
     ]
-    if row.annual_failure_probability is not None and row.risk != "unknown":
-        lines.append(Message("Chance of failure: {chance} a year", {"chance": one_in(row.annual_failure_probability)}))
+    lines += Risk.of_row(row._mapping).lines if row.confidence else []
     lines += [FLAG_LABELS[code] for code in row.flag_codes or ()]
     label = f"{row.asset_id} {row.name or ''}".strip()
     properties = {"label": label, "href": address, "risk": row.risk, "lines": lines}

@@ -1,14 +1,13 @@
-"""Which storms an asset's risk comes from, and what its stored assessment says of the water levels that it met."""
+"""Which storms an asset's risk comes from."""
 
 from dataclasses import dataclass
 
+from engine.chances import LEAST_SHOWN, chance_text
 from engine.messages import Message
 from engine.sea.climate import Contour, LevelSource, RecordedStorm
 from engine.structures.failing_storms import FailingStorms, failing_storms
 from service.assessments.outlook import AssetStudy
-from service.assessments.results import Published
 from service.reports.blocks import Plot, Series
-from service.reports.numbers import LEAST_CHANCE_SHOWN
 from service.waves.sea_reports import joint_plot
 
 _COMPASS = (
@@ -40,35 +39,6 @@ class AssetStorms:
     recorded: list[RecordedStorm]
 
 
-@dataclass(frozen=True)
-class LevelBasis:
-    """What a stored assessment did about water levels and directions.
-
-    `gauged` means that storms met the station's levels, `tide_assumed` that spring high water stood in for a blank.
-    """
-
-    gauged: bool = False
-    design_tide: bool = False
-    tide_assumed: bool = False
-    tide_wanted: bool = True
-    angle_from_storms: bool = False
-    may_be_low: bool = False
-
-
-def level_basis(assessment: Published | None) -> LevelBasis:
-    if assessment is None:
-        return LevelBasis()
-    assumed, levels = " ".join(map(str, assessment["assumed"])), assessment["water_levels"]
-    return LevelBasis(
-        gauged=levels not in (None, "design_tide"),
-        design_tide=levels == "design_tide",
-        tide_assumed="design_tide_m =" in assumed,
-        tide_wanted=any("design_tide_m" in str(message) for message in assessment["missing"]),
-        angle_from_storms=bool(assessment["modes"]) and "wave_angle_deg =" not in assumed,
-        may_be_low=assessment["may_be_low"],
-    )
-
-
 def asset_storms(study: AssetStudy) -> AssetStorms | None:
     """None where no storm risk is computed."""
     case, risk = study.structure, study.case.structure
@@ -81,7 +51,7 @@ def asset_storms(study: AssetStudy) -> AssetStorms | None:
     joint = case.joint.raised(case.rises_m[0])
     chance = max((mode.annual_probability for mode in study.assessment.modes.values()), default=1.0)
     slight = Message("Its chance of failing in a storm is too small to say which storms it comes from.")
-    summary = _in_words(failing) if chance >= LEAST_CHANCE_SHOWN else [slight]
+    summary = _in_words(failing) if chance >= LEAST_SHOWN else [slight]
     return AssetStorms(
         risk.levels, risk.directed, joint.may_be_low, grade, failing, summary, [*joint.contours], [*joint.recorded]
     )
@@ -91,7 +61,12 @@ def failure_plot(storms: AssetStorms | None) -> Plot | None:
     if storms is None or storms.failing is None:
         return None
     lines = [
-        Series(Message("{chance:.0%} chance of failure", {"chance": line.chance}), line.hs_m, line.level_m, "dashed")
+        Series(
+            Message("{chance} chance of failure", {"chance": chance_text(line.chance)}),
+            line.hs_m,
+            line.level_m,
+            "dashed",
+        )
         for line in storms.failing.lines
     ]
     return joint_plot(storms.recorded, storms.contours, lines)

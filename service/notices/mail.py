@@ -10,6 +10,7 @@ from email.utils import format_datetime
 from urllib.parse import quote
 
 from engine.messages import Message
+from service.assessments.risks import Risk
 from service.logs import without_secrets
 from service.notices.channels import Channels, DeliveryError, Mail
 from service.notices.outbox import Notice
@@ -65,6 +66,8 @@ def _lines(notice: Notice, site: str) -> Iterator[Message | str]:
         yield Message("Run {id}, as of {as_of}, failed. The assessments from before it still stand.", run)
         yield Message.from_json(run["error"])
         yield from link("/runs")
+    # A notice that an earlier release queued has no chances.
+    risks = {flag["asset_id"]: Risk.of_row(flag).lines for flag in notice["flags"] if flag.get("confidence")}
     for needs_repair, title in ((True, Message("Need repair")), (False, Message("Warnings"))):
         by_asset: dict[tuple[str, str | None], list[Message]] = {}
         for flag in notice["flags"]:
@@ -76,6 +79,7 @@ def _lines(notice: Notice, site: str) -> Iterator[Message | str]:
         for (asset_id, name), reasons in by_asset.items():
             yield f"{asset_id} ({name})" if name else asset_id
             yield from reasons
+            yield from risks.get(asset_id, ())
             yield from link(f"/assets/{quote(asset_id, safe='')}")
     if more := notice["flag_count"] - len(notice["flags"]):
         yield Message("Further new flags, not listed here: {more:,}", {"more": more})

@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack
 from sqlalchemy import ARRAY, BigInteger, any_, func, literal, select, update
 from sqlalchemy.orm import Session
 
+from service.assessments.risks import RISK_COLUMNS
 from service.assessments.tables import Flag, LatestAssessment, Run
 from service.assets.tables import Asset
 from service.database.locks import try_lock
@@ -60,10 +61,10 @@ def new_notice(now: datetime, **content: Unpack[Notice]) -> Notice:
 
 
 def _new_flags(session: Session, run_ids: Any) -> list[dict[str, Any]]:
-    """Those that still stand, the most urgent first."""
+    """Those that still stand, the most urgent first, each with its asset's latest chances."""
     figures = (Flag.id, Flag.asset_id, Asset.name, Flag.code, Flag.needs_repair, Flag.reason, Flag.raised_on)
     flags = (
-        select(*figures, Flag.raised_run_id.label("run_id"))
+        select(*figures, Flag.raised_run_id.label("run_id"), Asset.kind, *RISK_COLUMNS)
         .join(Asset, Asset.asset_id == Flag.asset_id)
         .outerjoin(LatestAssessment, LatestAssessment.asset_id == Flag.asset_id)
         .where(Flag.raised_run_id == run_ids, Flag.cleared_on.is_(None))

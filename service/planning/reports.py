@@ -4,8 +4,13 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
+from sqlalchemy import func, select
+from sqlalchemy.orm import object_session
+
 from engine.messages import Message
-from service.planning.tables import PLANS, Programme
+from service.assessments.tables import LatestAssessment as Latest
+from service.assets.groupings import in_area
+from service.planning.tables import PLANS, Programme, ProgrammeOmission
 from service.reports.blocks import Plot, Series, Table
 
 PLAN_LABELS = {
@@ -21,6 +26,7 @@ REASON_LABELS = {
     "without_costs": Message("No cost figures"),
     "not_assessed": Message("Could not be assessed"),
 }
+_LEFT_OUT = ("without_costs", "not_assessed")
 _YEAR = Message("Year")
 _LOSS = Message("Expected yearly loss")
 
@@ -72,7 +78,28 @@ def findings(programme: Programme) -> list[Message]:
         )
     else:
         outcome = Message("No work beyond what is committed both pays and fits these budgets.")
-    return [outcome, _gap_finding(result), *_target_findings(programme)]
+    return [outcome, _gap_finding(result), *_target_findings(programme), *shortfalls(programme)]
+
+
+def shortfalls(programme: Programme) -> list[Message]:
+    """What its totals leave out, and what they understate as far as the latest assessments show."""
+    omissions, found = _result(programme)["omissions"], []
+    if left_out := sum(omissions[reason] for reason in _LEFT_OUT):
+        found.append(
+            Message(
+                "Assets left out of these costs and losses, for want of a price or an assessment: {count:,}.",
+                {"count": left_out},
+            )
+        )
+    if understated := _understated(programme):
+        found.append(
+            Message(
+                "Assets whose risk is not fully known today, so that these figures understate their losses and may "
+                "miss work that they need: {count:,}.",
+                {"count": understated},
+            )
+        )
+    return found
 
 
 def plans_table(programme: Programme) -> Table:
@@ -163,6 +190,15 @@ def _target_findings(programme: Programme) -> Iterator[Message]:
         )
     elif bound < 0.999 * budget:
         yield Message("The least such budget is at least {bound:,.0f}.", {"bound": bound})
+
+
+def _understated(programme: Programme) -> int:
+    if (session := object_session(programme)) is None:
+        return 0
+    omitted = (ProgrammeOmission.programme_id == programme.id, ProgrammeOmission.reason.in_(_LEFT_OUT))
+    unknown = select(Latest.asset_id).where(Latest.confidence == "unknown", in_area(Latest.asset_id, programme.area))
+    planned = unknown.except_(select(ProgrammeOmission.asset_id).where(*omitted)).subquery()
+    return session.scalar(select(func.count()).select_from(planned)) or 0
 
 
 def _gap_finding(result: dict[str, Any]) -> Message:

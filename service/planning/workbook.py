@@ -6,14 +6,17 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from engine.messages import Message
+from service.assessments.risks import Risk, latest_risks
 from service.planning import reports
 from service.planning.programmes import omissions_of, works_of
 from service.planning.sea_level import programme_sea_level
 from service.planning.tables import Programme
 from service.reports.blocks import Table
+from service.reports.numbers import chance
 from service.reports.writers import write_report
 
 _ASSET = (Message("Asset"), Message("Name"))
+_TODAY = (Message("Confidence today"), Message("Collapse today"), Message("Overtopping or retreat today"))
 
 
 def programme_workbook(
@@ -22,18 +25,21 @@ def programme_workbook(
     """The database is read at once, so the file may be streamed after the session has ended."""
     tables = [
         _summary(programme),
-        works_table(session, programme, "optimised", Message("Works")),
+        works_table(session, programme, "optimised", Message("Works"), exact=True),
         reports.years_table(programme),
         reports.plans_table(programme),
         reports.curve_table(programme),
-        works_table(session, programme, "to_target", reports.PLAN_LABELS["to_target"]),
-        works_table(session, programme, "worst_first", reports.PLAN_LABELS["worst_first"]),
-        omissions_table(session, programme),
+        works_table(session, programme, "to_target", reports.PLAN_LABELS["to_target"], exact=True),
+        works_table(session, programme, "worst_first", reports.PLAN_LABELS["worst_first"], exact=True),
+        omissions_table(session, programme, exact=True),
     ]
     return write_report([(table.title.render(translate), table) for table in tables], translate)
 
 
-def works_table(session: Session, programme: Programme, plan: str, title: Message) -> Table:
+def works_table(session: Session, programme: Programme, plan: str, title: Message, *, exact: bool = False) -> Table:
+    """With `exact`, chances are numbers, for a spreadsheet. Otherwise they are as a page words them."""
+    works = session.execute(works_of(programme.id, plan)).all()
+    risks = latest_risks(session, {work.asset_id for work in works})
     columns = [
         Message("Year"),
         *_ASSET,
@@ -42,6 +48,7 @@ def works_table(session: Session, programme: Programme, plan: str, title: Messag
         Message("Saving"),
         Message("Annual failure probability"),
         Message("Committed"),
+        *_TODAY,
     ]
     rows = [
         [
@@ -51,15 +58,18 @@ def works_table(session: Session, programme: Programme, plan: str, title: Messag
             reports.action_label(work.action, work.kind),
             work.cost,
             work.saving,
-            work.annual_probability,
+            _chance(work.annual_probability, risks.get(work.asset_id), exact),
             Message("yes") if work.committed else Message("no"),
+            *_today(risks.get(work.asset_id), exact),
         ]
-        for work in session.execute(works_of(programme.id, plan))
+        for work in works
     ]
     return Table(title, columns, rows)
 
 
-def omissions_table(session: Session, programme: Programme) -> Table:
+def omissions_table(session: Session, programme: Programme, *, exact: bool = False) -> Table:
+    lines = session.execute(omissions_of(programme.id)).all()
+    risks = latest_risks(session, {line.asset_id for line in lines})
     in_year = [
         Message("Probability in {year} with no work", {"year": programme.years[0]}),
         Message("Probability in {year} with no work", {"year": programme.years[-1]}),
@@ -69,13 +79,29 @@ def omissions_table(session: Session, programme: Programme) -> Table:
             line.asset_id,
             line.name,
             reports.REASON_LABELS[line.reason],
-            line.annual_probability,
-            line.final_probability,
-            line.target_probability,
+            _chance(line.annual_probability, risks.get(line.asset_id), exact),
+            _chance(line.final_probability, risks.get(line.asset_id), exact),
+            _chance(line.target_probability, None, exact),
+            *_today(risks.get(line.asset_id), exact),
         ]
-        for line in session.execute(omissions_of(programme.id))
+        for line in lines
     ]
-    return Table(Message("Remaining risk"), [*_ASSET, Message("Reason"), *in_year, Message("Target")], rows)
+    return Table(Message("Remaining risk"), [*_ASSET, Message("Reason"), *in_year, Message("Target"), *_TODAY], rows)
+
+
+def _chance(probability: float | None, risk: Risk | None, exact: bool) -> Message | str | float | None:
+    if exact:
+        return probability
+    return risk.beside(probability).figure if risk else chance(probability)
+
+
+def _today(risk: Risk | None, exact: bool) -> list[Any]:
+    """The values of `_TODAY`. A failure that the asset cannot have is blank."""
+    if risk is None:
+        return [None] * len(_TODAY)
+    shown = {each.name: each.value if exact and each.value is not None else each.figure for each in risk.chances}
+    service = shown.get("overtopping", shown.get("retreat"))
+    return [risk.left_out or risk.label, shown.get("collapse"), service]
 
 
 def _summary(programme: Programme) -> Table:

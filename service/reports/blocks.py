@@ -28,7 +28,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
-    """A chart. On a `time` axis, x is seconds since 1970 in UTC."""
+    """A chart. On a `time` axis, x is seconds since 1970 in UTC. With `y_chance`, y is a chance in per cent."""
 
     title: Message
     x_label: Message
@@ -36,6 +36,7 @@ class Plot:
     series: Sequence[Series]
     x_scale: Literal["linear", "log", "time", "year"] = "linear"
     y_scale: Literal["linear", "log"] = "linear"
+    y_chance: bool = False
 
 
 Block = Table | Plot | Message

@@ -4,10 +4,10 @@ import math
 
 from babel import numbers
 
-from engine.messages import Message
+from engine.chances import chance_text
 
 ABSENT = "–"
-LEAST_CHANCE_SHOWN = 1e-6
+_LEAST_SHARE_SHOWN = 1e-6
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
@@ -20,25 +20,23 @@ def number(value: float | None, decimals: int | None = None) -> str:
 
 
 def percent(share: float | None, decimals: int | None = None) -> str:
-    """Never rounds a small chance to nothing."""
+    """A share or a rate, never rounded to nothing. A chance of failure is written by `chance`."""
     if share is None or not math.isfinite(share):
         return ABSENT
     if decimals is not None:
         return f"{share:z,.{decimals}%}"
-    if 0 < share < LEAST_CHANCE_SHOWN:
-        return f"<{LEAST_CHANCE_SHOWN:.4%}"
+    if 0 < share < _LEAST_SHARE_SHOWN:
+        return f"<{_LEAST_SHARE_SHOWN:.4%}"
     if 0.995 <= share < 1:
         return ">99%"
     return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:z.2g}%"
 
 
-def one_in(chance: float | None) -> Message | str:
-    """To two significant figures. Beyond one in a million, no model here deserves a figure."""
-    if chance is None or not math.isfinite(chance):
-        return ABSENT
-    if chance < LEAST_CHANCE_SHOWN:
-        return Message("< 1 in {count}", {"count": f"{1 / LEAST_CHANCE_SHOWN:,.0f}"})
-    return Message("1 in {count}", {"count": number(float(f"{1 / chance:.2g}"))})
+def chance(probability: float | None) -> str:
+    return ABSENT if probability is None or not math.isfinite(probability) else chance_text(probability)
+
+
+one_in = chance  # its released name
 
 
 def money(amount: float | None, code: str, language: str, compact: bool = False) -> str:

@@ -15,7 +15,7 @@ from markupsafe import Markup
 from engine.messages import Message
 from service.fields import FIELDS
 from service.reports import numbers
-from service.reports.numbers import ABSENT, number, percent
+from service.reports.numbers import ABSENT, chance, number, one_in, percent
 from service.serialising import to_public_json
 from service.web import context
 from service.web.i18n import language, translate
@@ -39,10 +39,6 @@ def translated(value: Any) -> Any:
 def in_words(sentence: Any) -> str:
     """A message, stored or not, in the reader's language and with each column's label in place of its name."""
     return _COLUMN.sub(_label, translated(sentence) or "")
-
-
-def one_in(chance: float | None) -> str:
-    return str(translated(numbers.one_in(chance)))
 
 
 def money(amount: float | None, currency: str | None = None, compact: bool = False) -> str:
@@ -106,8 +102,8 @@ def map_options(features: Any) -> dict[str, Any]:
 
 
 def install(app: Flask) -> None:
-    filters = (translated, in_words, number, percent, one_in, money, local_date, local_time, ago, cell, json_text)
-    app.jinja_env.filters.update({function.__name__: function for function in filters})
+    filters = (translated, in_words, number, percent, chance, money, local_date, local_time, ago, cell, json_text)
+    app.jinja_env.filters.update({function.__name__: function for function in filters}, one_in=one_in)
     app.jinja_env.globals.update(
         numeric_columns=numeric_columns,
         map_options=map_options,

@@ -19,6 +19,11 @@
     return value.toLocaleString(language, { notation, maximumSignificantDigits: size >= 1e4 && size < 1e6 ? 6 : digits });
   }
 
+  // As engine/chances.py writes it.
+  function formatChance(percent) {
+    return percent < 0.01 ? "<0.01%" : percent >= 99.5 ? ">99%" : `${Number(percent.toPrecision(2))}%`;
+  }
+
   function formatTime(seconds, step) {
     const day = 86400;
     const parts =
@@ -75,7 +80,7 @@
     if (plot.y_scale !== "log") return uPlot.rangeNum(low, high, 0.08, true);
     // A certainty ends the axis: rounding must not add a decade above 100%.
     const top = Math.ceil(Math.log10(high) - 1e-9);
-    return [10 ** Math.max(Math.min(Math.floor(Math.log10(low)), top - 1), top - 12), 10 ** top];
+    return [10 ** Math.max(Math.min(Math.floor(Math.log10(low) + 1e-9), top - 1), top - 12), 10 ** top];
   }
 
   function logTicks(low, high, room) {
@@ -211,9 +216,10 @@
     tip.hidden = !series;
     if (!series) return;
     const banded = series.low?.[i] != null && series.high?.[i] != null;
-    const band = banded ? ` (${formatNumber(series.low[i])} – ${formatNumber(series.high[i])})` : "";
+    const format = plot.y_chance ? formatChance : formatNumber;
+    const band = banded ? ` (${format(series.low[i])} – ${format(series.high[i])})` : "";
     const x = formatValue(series.x[i], plot.x_scale, plot.x_scale === "time" ? 86400 : 0);
-    tip.replaceChildren(element("strong", "", series.label), element("div", "", `${x}: ${formatNumber(series.y[i])}${band}`));
+    tip.replaceChildren(element("strong", "", series.label), element("div", "", `${x}: ${format(series.y[i])}${band}`));
     tip.style.left = `${Math.max(0, Math.min(left - tip.offsetWidth / 2, u.over.clientWidth - tip.offsetWidth))}px`;
     tip.style.top = `${top - tip.offsetHeight - 8}px`;
   }
@@ -244,7 +250,8 @@
     const tip = Object.assign(element("div", "plot-tip"), { hidden: true });
     const distribution = (scale) => (scale === "log" ? 3 : 1);
     const yAxis = axisOptions(plot.y_label, plot.y_scale, 34);
-    yAxis.size = (u, labels) => 16 + 7 * Math.max(2, ...(labels ?? []).map((label) => label.replace(/[万億兆]/, "00").length));
+    yAxis.size = (u, labels) => 16 + 7 * Math.max(2, ...(labels ?? []).map((label) => label.replace(/[万億兆%]/, "00").length));
+    if (plot.y_chance) yAxis.values = (u, ticks) => ticks.map((tick) => `${formatNumber(tick, 2)}%`);
     if (plot.y_scale !== "log" && holdsCounts(plot)) yAxis.incrs = WHOLE_STEPS;
     const xAxis = { ...axisOptions(plot.x_label, plot.x_scale, 56), size: 28 };
     if (plot.x_scale === "linear") xAxis.space = (u, i, from, to) => (Math.max(-from, to) < 100 && to - from > 5 ? 32 : 56);

@@ -47,7 +47,7 @@ def test_inputs_are_marked_as_assumed_or_missing(coast, signed_in):
     assert "Unit mass" not in caisson
     assert "Crest level crest_level_m missing" in bare
     assert "Cannot be assessed yet" in bare
-    assert "Annual failure Not known" in bare
+    assert "Collapse, in a year Not known" in bare
 
 
 def test_a_pending_unassessed_or_archived_asset_says_so(coast, session, signed_in):

@@ -7,7 +7,6 @@ from engine.assessment.results import REPAIR_FLAGS, WARNING_FLAGS
 from engine.assets import KINDS
 from service.assessments.results import iter_assessments
 from service.assets.tables import Asset
-from service.dashboard.storms import level_basis
 from service.demo.loading import prepare_demo, write_sample_files
 from service.demo.register import GAUGE
 from service.demo.sea import GREAT_STORM_M, TIDE
@@ -25,8 +24,8 @@ def test_the_sample_coast_tells_its_story(session, tmp_path):
     assert {asset["kind"] for asset in found if asset["needs_repair"]} == set(KINDS) - {"other"}
     assert {asset["kind"] for asset in found if not asset["flags"]} == set(KINDS) - {"other"}
     assert all(name.endswith("(made up)") for name in session.scalars(select(Asset.name)))
-    levels = [level_basis(asset) for asset in found if asset["modes"] and asset["kind"] != "beach"]
-    assert (sum(each.design_tide for each in levels), sum(each.gauged for each in levels)) == (2, len(levels) - 2)
+    levels = [asset["water_levels"] for asset in found if asset["modes"] and asset["kind"] != "beach"]
+    assert (levels.count("design_tide"), levels.count("record")) == (2, len(levels) - 2)
     assert 4 <= sum(asset["needs_repair"] for asset in found) <= len(found) / 2
     sea = describe_sea(session, GAUGE, date.max, Settings())
     assert sea["tides"].constituents[0].amplitude_m == pytest.approx(TIDE["M2"][0], abs=0.005)

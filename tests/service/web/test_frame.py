@@ -175,7 +175,8 @@ def test_figures_are_written_for_people(app, session):
     session.commit()
     with app.test_request_context():
         chances = (0.02, 1 / 1234, 1, 0, None, float("nan"))
-        assert list(map(filters.one_in, chances)) == ["1 in 50", "1 in 1,200", "1 in 1", "< 1 in 1,000,000", "–", "–"]
+        for written in (filters.chance, filters.one_in):
+            assert list(map(written, chances)) == ["2%", "0.081%", ">99%", "<0.01%", "–", "–"]
         shares = (0.0213, 0.5, 0.999, 1, 1e-9, 0)
         assert list(map(filters.percent, shares)) == ["2.1%", "50%", ">99%", "100%", "<0.0001%", "0%"]
         assert [filters.number(x) for x in (1234567.8, 0.012345, -0.0)] == ["1,234,568", "0.01235", "0"]
