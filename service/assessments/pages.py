@@ -9,11 +9,10 @@ from sqlalchemy import Row, select
 
 from engine.assessment.results import REPAIR_FLAGS, Assessment
 from engine.messages import Message
-from engine.structures.labels import LABELS
 from service.assessments import flags, history
 from service.assessments.models import Models
 from service.assessments.results import verdict
-from service.assessments.risks import CONFIDENCE_LABELS, Risk, latest_risks
+from service.assessments.risks import CONFIDENCE_LABELS, MODE_LABELS, Risk, latest_risks
 from service.assessments.tables import Flag, StoredAssessment
 from service.assets import labels
 from service.assets.register import find_asset
@@ -52,10 +51,8 @@ _WORDS = {
         "failed": Message("Failed"),
         "cancelled": Message("Cancelled"),
     },
-    "terms": LABELS
+    "terms": MODE_LABELS
     | {
-        "retreat": Message("Shoreline retreat"),
-        "undermining": Message("Undermining"),
         "surveys": Message("Surveys"),
         "cross_shore": Message("Waves, cross-shore"),
         "cross_shore_and_longshore": Message("Waves, cross-shore and longshore"),

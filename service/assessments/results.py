@@ -146,8 +146,9 @@ def verdict(assessment: Published) -> Message:
     if assessment["annual_failure_probability"] is None:
         return Message("Cannot be assessed yet: too much is missing.")
     if assessment["confidence"] == "unknown":
-        modes = Risk.of(assessment).causes_left_out
-        return Message("Its risk is not known: {modes} could not be computed.", {"modes": modes})
+        return Message(
+            "Its risk is not known, so it may need repair. {left_out}.", {"left_out": Risk.of(assessment).left_out}
+        )
     if action == "repair":
         return Message("Needs no repair now. Plan one for {year}.", {"year": year})
     if action == "upgrade" and assessment["kind"] == "beach":

@@ -7,9 +7,9 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from engine.assessment.flags import CAUSES
 from engine.chances import chance_text
 from engine.messages import Message
+from engine.structures.labels import LABELS
 from service.assessments.tables import LatestAssessment as Latest
 from service.assets.tables import Asset
 from service.database.base import is_among
@@ -21,6 +21,11 @@ CONFIDENCE_LABELS = {
     "borderline": Message("Borderline"),
     "estimate": Message("Estimate"),
     "unknown": Message("Risk not known"),
+}
+MODE_LABELS = LABELS | {
+    "retreat": Message("Shoreline retreat"),
+    "undermining": Message("Undermining"),
+    "deterioration": Message("Wear"),
 }
 _CONFIDENCE_MEANINGS = {
     "firm": Message("The whole likely range of its chance of failure lies on one side of the target."),
@@ -35,12 +40,7 @@ _MEASURES = {
     "grade": (Message("Condition"), Message("Inspect it.")),
     "shorelines": (Message("Shoreline"), Message("Survey it.")),
 }
-_LABELS = {
-    "overtopping": Message("Overtopping"),
-    "retreat": Message("Shoreline retreat"),
-    "collapse": Message("Collapse"),
-    "any": Message("Any failure"),
-}
+_LABELS = MODE_LABELS | {"collapse": Message("Collapse"), "any": Message("Any failure")}
 _SERVICE = {"seawall": "overtopping", "beach": "retreat"}
 
 SURENESS_COLUMNS = (
@@ -82,9 +82,13 @@ class Chance:
         return self.value is not None and self.value > self.target
 
     @property
-    def figure(self) -> Message | str:
+    def shown(self) -> bool:
         """Part of a chance is worth giving only when it is already too high."""
-        if self.value is None or not (self.whole or self.over):
+        return self.value is not None and (self.whole or self.over)
+
+    @property
+    def figure(self) -> Message | str:
+        if self.value is None or not self.shown:
             return NOT_KNOWN
         text = chance_text(self.value)
         return text if self.whole or text.startswith(">") else Message("at least {figure}", {"figure": text})
@@ -99,7 +103,7 @@ class Chance:
     @property
     def line(self) -> Message:
         values = {"label": self.label, "chance": self.figure, "range": self.range}
-        if self.figure is NOT_KNOWN:
+        if not self.shown:
             return Message("{label}: not known", values)
         if self.range:
             return Message("{label}: {chance} a year ({range})", values)
@@ -107,7 +111,7 @@ class Chance:
 
     @property
     def sentence(self) -> Message:
-        if self.figure is NOT_KNOWN:
+        if not self.shown:
             return _UNKNOWN_SENTENCES[self.name]
         if self.name == "overtopping" and (self.value or 0) > 0.5:
             return Message("In most years, more water comes over it than the land behind can take.")
@@ -183,14 +187,10 @@ class Risk:
         return _CONFIDENCE_MEANINGS[self.confidence]
 
     @property
-    def causes_left_out(self) -> list[Message | str]:
-        return [CAUSES.get(name, name) for name in self.not_computed]
-
-    @property
     def left_out(self) -> Message | None:
         if not (self.unknown and self.not_computed):
             return None
-        return Message("Left out: {modes}", {"modes": self.causes_left_out})
+        return Message("Left out: {modes}", {"modes": [MODE_LABELS.get(name, name) for name in self.not_computed]})
 
     @property
     def measure(self) -> Message | None:
