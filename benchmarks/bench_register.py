@@ -38,10 +38,12 @@ _STOCK = (
         FROM generate_series(1, {ASSETS}) AS n""",
     """INSERT INTO latest_assessments (asset_id, run_id, as_of, priority, needs_repair, annual_failure_probability,
             target_probability, grade, last_inspected_on, life_cycle_cost, expected_annual_loss, action, action_year,
-            flag_codes, incomplete)
+            flag_codes, incomplete, confidence, measure_first, seen_grade, collapse_probability, collapse_low,
+            collapse_high, service_failure_probability, service_failure_low, service_failure_high)
         SELECT asset_id, 1, '2026-01-01', chance, chance > 0.02, chance, 0.02, 'c', '2024-06-01', replacement_cost,
             chance * failure_loss, 'repair', 2030, CASE WHEN chance > 0.02 THEN '{failure_probability}'::text[]
-            ELSE '{}' END, false
+            ELSE '{}' END, false, 'estimate', 'design_tide_m', 'c', chance / 4, chance / 8, chance / 2, 0.75 * chance,
+            chance / 2, chance
         FROM (SELECT *, 10 ^ (-1 - 4 * random()) AS chance FROM assets) AS drawn""",
 )
 

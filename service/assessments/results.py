@@ -146,9 +146,7 @@ def verdict(assessment: Published) -> Message:
     if assessment["annual_failure_probability"] is None:
         return Message("Cannot be assessed yet: too much is missing.")
     if assessment["confidence"] == "unknown":
-        return Message(
-            "Its risk is not known, so it may need repair. {left_out}.", {"left_out": Risk.of(assessment).left_out}
-        )
+        return Message("Its risk is not known, so it may need repair.")
     if action == "repair":
         return Message("Needs no repair now. Plan one for {year}.", {"year": year})
     if action == "upgrade" and assessment["kind"] == "beach":

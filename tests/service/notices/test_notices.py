@@ -126,6 +126,8 @@ def test_new_flags_are_told_once_on_each_channel(database, mailbox, hook):
     assert sorted(told_flags(hook)) == query(database, "SELECT id FROM flags ORDER BY id")
     flag = json.loads(body)["data"]["flags"][0]
     assert flag["needs_repair"] and flag["reason"] in lines
+    assert (flag["confidence"], flag["service_failure_probability"]) == ("unknown", None)
+    assert {"Overtopping: not known", "Left out: Overtopping, Breach"} <= set(lines)
 
 
 def test_a_failed_run_is_told(database, mailbox, hook, monkeypatch):
