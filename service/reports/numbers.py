@@ -1,6 +1,7 @@
 """How numbers, chances and money are written for people."""
 
 import math
+from functools import cache, lru_cache
 
 from babel import numbers
 
@@ -8,6 +9,7 @@ from engine.chances import chance_text
 
 ABSENT = "–"
 _LEAST_SHARE_SHOWN = 1e-6
+_symbol = cache(numbers.get_currency_symbol)
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
@@ -46,9 +48,14 @@ def money(amount: float | None, code: str, language: str, compact: bool = False)
     if abs(amount) >= 1e20:
         return f"{code} {amount:.3g}".strip()
     if compact and abs(amount) >= 10_000:
-        rounded = float(f"{amount:.3g}")
-        return numbers.format_compact_currency(rounded, code, locale=language, fraction_digits=2)
+        return _compact(float(f"{amount:.3g}"), code, language)
     pattern = "#,##0" if compact or abs(amount) >= 100 or amount == int(amount) else "#,##0.00"
-    symbol = numbers.get_currency_symbol(code, language) if code else ""
+    symbol = _symbol(code, language) if code else ""
     figure = numbers.format_decimal(abs(amount), pattern, language)
     return f"{'-' if amount < 0 else ''}{symbol}{chr(0xA0) if symbol[-1:].isalpha() else ''}{figure}"
+
+
+@lru_cache(maxsize=8192)
+def _compact(rounded: float, code: str, language: str) -> str:
+    """Slow to write, and there are only 900 amounts of three figures to a power of ten."""
+    return numbers.format_compact_currency(rounded, code, locale=language, fraction_digits=2)

@@ -15,9 +15,11 @@ def language() -> str:
     """The language chosen with the switch, or else the one that the browser prefers."""
     if not has_request_context():
         return "en"
-    if "language" not in g:
+    try:
+        return str(g.language)
+    except AttributeError:
         g.language = _asked_for()
-    return str(g.language)
+        return str(g.language)
 
 
 def _asked_for() -> str:
