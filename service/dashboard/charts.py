@@ -1,7 +1,7 @@
 """The asset page's charts, and the policies that are worth a row of its table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from engine.assessment.results import Assessment, Recommendation
@@ -118,6 +118,8 @@ def fragility_plots(outlook: AssetOutlook, grades: Sequence[str]) -> dict[str, P
             Series(Message("Grade {grade}", {"grade": grade}), heights, [100 * chance for chance in curve])
             for grade, curve in zip(grades, mode.fragility, strict=False)
         ]
+        if len(series) > 1 and all(each.y == series[0].y for each in series):
+            series = [replace(series[0], label=Message("At any grade"))]
         if not (outlook.storms and outlook.storms.directed):  # or else its height is sheltered, and the axis's is not
             wave = next(w for w in outlook.fragility.design_waves if w.return_period_years == mode.return_period_years)
             label = Message("{years:g}-year storm", {"years": wave.return_period_years})

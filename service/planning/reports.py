@@ -78,7 +78,10 @@ def findings(programme: Programme) -> list[Message]:
         )
     else:
         outcome = Message("No work beyond what is committed both pays and fits these budgets.")
-    return [outcome, _gap_finding(result), *_target_findings(programme), *shortfalls(programme)]
+    short, (reach, *budget) = shortfalls(programme), _target_findings(programme)
+    if short:
+        reach = Message("{finding} That counts only the risks that could be computed.", {"finding": reach})
+    return [outcome, _gap_finding(result), reach, *budget, *short]
 
 
 def shortfalls(programme: Programme) -> list[Message]:
