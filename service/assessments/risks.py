@@ -26,6 +26,7 @@ MODE_LABELS = LABELS | {
     "retreat": Message("Shoreline retreat"),
     "undermining": Message("Undermining"),
     "deterioration": Message("Wear"),
+    "storms": Message("Storms"),
 }
 _CONFIDENCE_MEANINGS = {
     "firm": Message("The whole likely range of its chance of failure lies on one side of the target."),

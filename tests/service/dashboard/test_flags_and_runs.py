@@ -54,7 +54,7 @@ def test_assessments_are_filtered_paged_and_mapped(coast, session, api):
     assert client.get("/api/v1/assessments").json["total"] == len(COAST)
     first = client.get("/api/v1/assessments?needs_repair=true&sort=-priority&per_page=1").json
     second = client.get(first["next"]).json
-    assert [page["items"][0]["asset_id"] for page in (first, second)] == ["NARROW", "WORN"]
+    assert [page["items"][0]["asset_id"] for page in (first, second)] == ["WORN", "NARROW"]
     assert second["next"] is None
     (feature,) = client.get("/api/v1/assessments.geojson?kind=caisson").json["features"]
     assert feature["geometry"]["coordinates"] == pytest.approx([139, 35.02])

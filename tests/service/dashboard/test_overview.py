@@ -28,7 +28,8 @@ def test_an_empty_installation_offers_templates_that_download(signed_in):
 
 def test_the_repair_list_is_ranked_and_gives_reasons_and_prices(coast, signed_in):
     listed = words(signed_in("viewer").get("/"), "repairs")
-    assert listed.index("1 NARROW") < listed.index(f"2 WORN {MARKUP}")
+    # The caisson has credit for forty years of storms.
+    assert listed.index(f"1 WORN {MARKUP}") < listed.index("2 NARROW")
     assert "SOUND" not in listed
     assert "gave grade a, the worst" in listed
     assert "$2.4M Upgrade" in listed  # 120% of replacement
