@@ -118,7 +118,7 @@ def test_markup_stays_text_in_lists_pop_ups_and_charts(coast, session, browse):
     expect(injected).to_have_count(0)
     link.click()
     expect(page.get_by_role("heading", level=1)).to_have_text(f"{MARKUP} {MARKUP}")
-    expect(page.locator("#fragility .plot-legend")).to_contain_text(f"Grade {grade}")
+    expect(page.locator("#fragility .plot-legend").last).to_contain_text(f"Grade {grade}")
     expect(page.locator(".grade-chart ol")).to_contain_text(grade)
     expect(page.locator("#records")).to_contain_text(MARKUP)
     expect(injected).to_have_count(0)
