@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date, timedelta
 from functools import cache
 from operator import itemgetter
@@ -79,7 +79,12 @@ class HazardStore:
         self.session, self.as_of, self.settings = session, as_of, settings
         self.structure_assumptions = settings.assumptions(StructureAssumptions)
         self.beach_assumptions = settings.assumptions(BeachAssumptions)
-        self.climates = {name: station.climate for name, station in stations.items() if station.climate}
+        # The record's length sets the ranges. That of its settled part keeps the digests steady.
+        self.climates = {
+            name: replace(station.climate, years_observed=station.wave_record.years if station.wave_record else None)
+            for name, station in stations.items()
+            if station.climate
+        }
         self.computed, self.database_s = 0, 0.0
         self.stations, self._pair = stations, cache(self._load_pair)
         self._assumptions = assumptions = settings.assumptions(Assumptions)

@@ -9,9 +9,9 @@ apron. The slopes, and that roughness for other armour, are assumptions.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from engine.deterioration.element_names import FITTINGS
 from engine.messages import Message
 
-_FITTINGS = "handrail, handrails, railing, railings, fence, sign, signs, lighting, 手すり, 防護柵, 標識, 照明"
 _DAMAGE = "damage_overtopping_l_s_m"
 _HARD_WALL: dict[str, str | float] = {"grade_years": "15, 40, 55, 70", _DAMAGE: 50.0}
 
@@ -26,7 +26,7 @@ class Standard:
 
     @property
     def values(self) -> dict[str, str | float | bool]:
-        return {"minor_elements": _FITTINGS, **self.own}
+        return {"minor_elements": ", ".join(FITTINGS), **self.own}
 
 
 CATALOGUE = {

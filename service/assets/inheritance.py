@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, case, exists, func, literal, or_, select
+from sqlalchemy import ColumnElement, case, func, literal, select
 from sqlalchemy.dialects.postgresql import array
 from sqlalchemy.orm import Session
 
@@ -76,16 +76,6 @@ def values_in_effect(session: Session, asset_id: str, *more: Expression) -> dict
 
 def value_in_effect(session: Session, asset_id: str, name: str) -> Any:
     return session.scalar(select(in_effect(name)).select_from(WITH_DEFAULTS).where(ASSETS.c.asset_id == asset_id))
-
-
-def governs(asset_id: Any, element: Any) -> ColumnElement[bool]:
-    """Whether a grade for this element of this asset counts. One that its type calls minor does not."""
-    minor = func.regexp_split_to_array(func.lower(of_type("minor_elements")), rf"\s*[{LIST_MARKS}]\s*")
-    assets = ASSETS.alias()
-    listed = exists().where(
-        assets.c.asset_id == asset_id, assets.c.asset_type == TYPES.c.asset_type, minor.any_() == func.lower(element)
-    )
-    return or_(element == "", ~listed.correlate_except(assets, TYPES))
 
 
 @cache

@@ -81,7 +81,7 @@ def grade_chart(study: AssetStudy, outlook: AssetOutlook) -> GradeChart | None:
     """Of several grades given on one day, the worst is shown, as it is the one that counts."""
     case = study.case
     rows = {grade: row for row, grade in enumerate(outlook.condition or case.scale.grades)}
-    seen = dict(sorted((day, rows[grade]) for day, grade in case.inspections if grade in case.scale.grades))
+    seen = dict(sorted((day, rows[grade]) for day, grade in case.grades_seen if grade in case.scale.grades))
     if not seen and not outlook.condition:
         return None
     now = _in_years(outlook.as_of)

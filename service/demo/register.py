@@ -64,7 +64,7 @@ STORIES = (
     Story("Long Sands", "beach", 25),
     Story("Long Sands hotel wall", "seawall", 7.5, 26, "c", columns=_behind("BE-02", "T4", 31)),
     Story("Long Sands detached breakwater", "armour", 32, 20, "d"),
-    Story("Railway wall", "seawall", 7.8, 36, "c", columns={"front_slope_cot": 2}),
+    Story("Railway wall", "seawall", 7.8, 46, columns={"front_slope_cot": 2}),
     Story("Ferry Quay east breakwater", "caisson", 23, 33, "c"),
     Story("Ferry Quay west breakwater", "caisson", 21, 44, "b"),
     Story("Ferry Quay armour", "armour", 30, 51, "d", repaired=6),

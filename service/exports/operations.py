@@ -23,7 +23,7 @@ from service.waves.tables import LevelRecord, Station, WaveRecord
 _TABLES: dict[str, tuple[Any, tuple[str, ...]]] = {
     "assets": (ASSETS, ("asset_id",)),
     "inspections": (Inspection, ("asset_id", "inspected_on", "element")),
-    "repairs": (Repair, ("asset_id", "completed_on", "action")),
+    "repairs": (Repair, ("asset_id", "completed_on", "action", "element")),
     "waves": (WaveRecord, ("station_id", "time")),
     "levels": (LevelRecord, ("station_id", "time")),
     "transects": (Transect, ("asset_id", "transect")),

@@ -29,7 +29,9 @@ def probability_plot(years: list[int], probability: Array, target: float, sand: 
         since = years.index(sand.year)
         series.append(Series(Message("After one nourishment"), years[since:], shown(sand.probability[since:])))
     title = Message("Chance that retreat passes the allowed, on any transect")
-    return Plot(title, Message("Year"), Message("Chance in the year (%)"), series, x_scale="year", y_scale="log")
+    return Plot(
+        title, Message("Year"), Message("Chance in the year"), series, x_scale="year", y_scale="log", y_chance=True
+    )
 
 
 def shorelines_plot(transects: list[Transect]) -> Plot | None:

@@ -12,7 +12,7 @@ from engine.messages import InputError, Message
 from engine.sea import TideTable
 from engine.times import day_number
 from engine.waves.climate import DEFAULT_STEEPNESS, StormClimate
-from engine.waves.days import Days, dates
+from engine.waves.days import Days, dates, years_observed
 from engine.waves.extremes import Extremes, Fit, FitChoice, fit_extremes
 from engine.waves.history import StormHistory
 from engine.waves.levels import LevelStatistics, level_statistics
@@ -28,13 +28,14 @@ _YEAR_DAYS, _STORM_DAYS = 365, 2
 
 @dataclass(frozen=True)
 class SettledRecord:
-    """The part of a series that joint climates rest on, and its digest.
+    """The part of a series that joint climates rest on, its digest, and the years that it observed.
 
     It is the whole months, and the present one as far as its last great storm. So a calm day changes no climate.
     """
 
     through: date
     digest: str
+    years: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -164,7 +165,7 @@ def _settled(days: Days, peak: str, as_of: date) -> SettledRecord | None:
     elif (great := day[days[peak] > np.sort(earlier)[-(len(earlier) // _YEAR_DAYS)]]).size:
         through = max(through, min(great[-1].item() + timedelta(days=_STORM_DAYS), as_of))
     days = days[day <= np.datetime64(through)]
-    return SettledRecord(dates(days)[-1].item(), digest(days.tobytes()).hex())
+    return SettledRecord(dates(days)[-1].item(), digest(days.tobytes()).hex(), years_observed(days))
 
 
 def _known(station: Station, record: StormRecord) -> StationStorms:

@@ -62,7 +62,9 @@ def test_reused_hazards_give_the_answer_of_a_fresh_run(nation):
     add_a_day(TODAY, inspected_share=0.2)
     with transaction() as session:
         session.execute(update(Asset).where(Asset.asset_id == "A000001").values(exposure_factor=0.5))
-    assert run_full(TODAY + timedelta(1)).summary["hazards_computed"] == 1
+        seen = select(Asset.asset_id).join(Inspection).where(Inspection.inspected_on == TODAY, Asset.kind != "beach")
+        changed = {"A000001", *session.scalars(seen)}
+    assert run_full(TODAY + timedelta(1)).summary["hazards_computed"] == len(changed) < 20
     reused = everything()
     with transaction() as session:
         session.execute(delete(CachedHazard))
