@@ -31,6 +31,7 @@ class Assumptions:
     inspection_share: float = 0.002
     upgrade_share: float = 1.2
     service_loss_share: float = 0.1
+    economic_delay_share: float = 0.02
     nourishment_life_years: int = 10
     currency: str = ""
     """Only named in sentences."""

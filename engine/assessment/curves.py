@@ -17,6 +17,7 @@ from engine.probability.arrays import Array
 class Outlook:
     """With no action. Each array has a value for each of `years`, or is None if it cannot be computed.
 
+    Each year is shown by the condition at its end, as work is planned. So the first is later than today's assessment.
     `batch` holds this one asset, for `engine.economics.compare_policies` and `what_if`.
     """
 

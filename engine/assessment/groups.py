@@ -14,15 +14,19 @@ from engine.assessment.hazards import Hazards, yearly_hazards
 from engine.assessment.today import Chances, chances_today
 from engine.assets import KINDS
 from engine.checks import require_between, require_positive
-from engine.economics import AssetBatch, Costs
+from engine.deterioration.chain import Chain
+from engine.economics import NEVER, AssetBatch, Costs
+from engine.economics.model import first_year
 from engine.messages import InputError, Message
-from engine.probability.arrays import Array, Mask, stretched
-from engine.times import DAYS_PER_YEAR, day_number
+from engine.probability.arrays import Array, Integers, Mask, stretched
+from engine.times import DAYS_PER_YEAR, EPOCH, calendar_year, new_year_days
 
 
 @dataclass(frozen=True, slots=True)
 class Group:
     """`rows` are the places of `cases` among those given. `batch` is ready for `engine.economics`.
+
+    `chances` are today's. The batch has the condition at the end of the calendar year, so it is the same all year.
 
     An asset is `assessable` if its condition or at least one failure mode is known. One of the kind `other`
     has a life-cycle cost even if it is not: that of a new asset.
@@ -76,44 +80,74 @@ def _check(cases: Sequence[AssetCase], as_of: date, assumptions: Assumptions) ->
 
 
 def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: Assumptions) -> Group:
-    today, first = day_number(as_of), cases[0]
+    first = cases[0]
     _check(cases, as_of, assumptions)
     conditions = conditions_of(cases, as_of)
     histories, state = conditions.histories, conditions.today
     # A beach's grades are reported, but it does not age: its surveys already show how it changes.
     ages = first.kind != "beach"
     grades = len(first.scale.grades) if ages else 1
-    states = state.states.copy() if ages else np.zeros((len(cases), 2))
     as_new = ~(state.known & ages)
-    states[as_new] = np.eye(states.shape[1])[0]
+    states = at_year_end = np.tile([1.0, 0.0], (len(cases), 1))
+    if ages:
+        new, a_year_old = first.model.chain.forecast(1)
+        states = np.where(as_new[:, None], new, state.states)
+        at_year_end = np.where(as_new[:, None], a_year_old, conditions.states_on(_year_end_day(as_of.year)))
     hazards = yearly_hazards(cases, as_of.year, grades, assumptions)
     stormed = np.array([bool(case.structure and case.structure.system) for case in cases])
     assessable = ~as_new | stormed | ~np.isnan(hazards.retreat[:, 0])
+    chain, target = first.model.chain if ages else None, _column(cases, "target_probability")
+    chances = chances_today(chain, states, hazards)
     batch = AssetBatch(
-        chain=first.model.chain if ages else None,
-        states=states,
+        chain=chain,
+        states=at_year_end,
         hazard=hazards.present,
         upgraded=hazards.upgraded,
         nourished=hazards.nourished,
         breach_chance=np.zeros(grades),  # a breach is among the structural hazards
         repair_share=stretched(assumptions.repair_shares, grades),
         service_loss_share=assumptions.service_loss_share,
+        economic_delay_share=assumptions.economic_delay_share,
         costs=_costs(cases, hazards, assessable | (first.kind == "other"), assumptions),
         discount_rate=_column(cases, "discount_rate"),
-        target_probability=_column(cases, "target_probability"),
+        target_probability=target,
         inspection_interval_years=_column(cases, "inspection_interval_years"),
-        years_since_inspection=(today - np.fmax(histories.latest_days, histories.start_days)) / DAYS_PER_YEAR,
+        years_since_inspection=_years_before(as_of.year, np.fmax(histories.latest_days, histories.start_days)),
+        over_target_today=chances.either[:, 0] > target,
+        act_by_year=np.where(histories.counts > 0, _worn_out_year(chain, at_year_end, first), NEVER) if chain else None,
     )
     return Group(
         rows,
         cases,
         conditions,
-        chances_today(batch.chain, states, hazards),
+        chances,
         hazards,
         batch,
         assessable,
         assumptions.currency,
     )
+
+
+def _year_end_day(year: int) -> float:
+    """Within a day or two after 31 December, and exactly one step of a chain after the end of the year before."""
+    return max((year + 1 - EPOCH.year) * DAYS_PER_YEAR, float(new_year_days(year + 1)) - 1)
+
+
+def _worn_out_year(chain: Chain, states: Array, case: AssetCase) -> Integers:
+    """The year in which the `condition` flag will rise: the worst grade, or failure, is then more likely than not."""
+    worst = np.empty((case.horizon_years, chain.states))
+    worst[0] = chain.state_grades >= chain.grade_count - 1
+    for year in range(1, len(worst)):
+        worst[year] = chain.transition_matrix @ worst[year - 1]
+    return first_year(states @ worst.T > 0.5)
+
+
+def _years_before(year: int, days: Array) -> Array:
+    """From each day to the start of `year`, by the calendar. NaN stays NaN."""
+    known = np.ceil(np.nan_to_num(days))
+    own = calendar_year(known)
+    opens, closes = new_year_days(own), new_year_days(own + 1)
+    return np.where(np.isnan(days), np.nan, year - own - (known - opens) / (closes - opens))
 
 
 def _costs(cases: Sequence[AssetCase], hazards: Hazards, priced: Mask, assumptions: Assumptions) -> Costs:

@@ -4,26 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.economics.inputs import NEVER, NONE, POLICIES, REPAIR, UPGRADE, AssetBatch
-from engine.economics.model import Model, first_year
+from engine.economics.dates import Works, advised_and_cheapest, inspect_by_year
+from engine.economics.inputs import NEVER, NONE, POLICIES, UPGRADE, AssetBatch
+from engine.economics.model import Model
+from engine.economics.stopping import TIE
 from engine.probability.arrays import Array, Integers, Mask
 
-UNSEEN_WEAR_CHANCE = 0.1
-"""An inspection is due once the chance of the worst grade has grown by this much (assumption)."""
-
-_ASSETS_AT_ONCE = 256  # Keeps the [asset, year, grade] arrays within the processor's cache.
-_TIE = 1e-9  # Costs closer than this share are equal, and then doing less, or doing it later, wins.
+_ASSETS_AT_ONCE = 512  # Keeps the [asset, year, grade] arrays within the processor's cache.
 
 
 @dataclass(frozen=True, slots=True)
 class Appraisal:
     """Each array is [asset], but `annual_probability` [asset, year]. Money is NaN for an asset without costs.
 
-    Years count from 0, today, and are NEVER where there is none. `action` indexes ACTIONS and respects the target;
+    Years count from 0, this year, and are NEVER where there is none. `action` indexes ACTIONS and respects the target;
     `action_cost` is the price of that work. `best_policy` indexes POLICIES and looks at cost alone; `best_policy_at`
     is its grade or year, and `life_cycle_cost` its expected discounted cost. `economic` says that acting now is
-    cheaper than any way of waiting. The costs of waiting are what is added by doing nothing for that long: zero if
-    the action is not due sooner, and negative where only the target calls for it.
+    cheaper than any way of waiting, and a year's delay costs enough to matter. The costs of waiting are what is added
+    by doing nothing for that long: zero if the action is not due sooner, and negative where the target alone asks.
     """
 
     annual_probability: Array
@@ -57,22 +55,23 @@ def dated_costs(model: Model) -> tuple[Array, Array]:
     would take the credit for the upkeep that follows it.
     """
     courses = model.courses
-    pays = courses.upgrade < courses.repair * (1 - _TIE)
+    pays = courses.upgrade < courses.repair * (1 - TIE)
     return np.where(model.repairable, courses.repair, np.inf), np.where(pays, courses.upgrade, np.inf)
 
 
 def _appraise(model: Model) -> Appraisal:
     courses, priced = model.courses, model.priced
     repair = _repair_within_target(model)
-    action, year = _recommend(model, repair)
+    (action, year), cheapest = advised_and_cheapest(model)
     by_year = np.where((action == UPGRADE)[:, None], courses.upgrade, repair)
     # Waiting past the horizon is doing nothing; an upgrade without a price has no known cost.
     by_year = np.column_stack([np.where(np.isfinite(by_year), by_year, np.nan), courses.at_grade[:, 0]])
     rows, horizon = np.arange(len(year)), model.batch.horizon_years
     planned = np.where(action == NONE, horizon, year)
     recommended = by_year[rows, planned]
-    policy, policy_at, least = _best_policy(model)
+    policy, policy_at, least = _best_policy(model, cheapest)
     price = model.work_price(action == UPGRADE, np.maximum(year, 0))
+    delay = by_year[rows, np.maximum(planned, 1)] - recommended
     return Appraisal(
         annual_probability=model.outlook[0],
         year_over_target=model.year_over_target,
@@ -80,17 +79,18 @@ def _appraise(model: Model) -> Appraisal:
         action_year=year,
         action_cost=np.where(priced, np.where(action == NONE, 0.0, price), np.nan),
         economic=(year == 0)
-        & (recommended < by_year[:, 1:].min(axis=1) * (1 - _TIE))
+        & (delay > model.batch.economic_delay_share * price)
+        & (recommended < by_year[:, 1:].min(axis=1) * (1 - TIE))
         & _beats_watching(model, recommended),
         life_cycle_cost=least + model.inspection_cost,
         recommended_cost=recommended + model.inspection_cost,
         do_nothing_cost=courses.at_grade[:, 0] + model.inspection_cost,
         best_policy=policy,
         best_policy_at=policy_at,
-        wait_one_year_cost=by_year[rows, np.maximum(planned, 1)] - recommended,
+        wait_one_year_cost=delay,
         wait_five_years_cost=by_year[rows, np.maximum(planned, min(5, horizon))] - recommended,
         expected_annual_loss=model.follow(NONE, NEVER, 1)[1][:, 0],
-        inspect_by_year=_inspect_by_year(model),
+        inspect_by_year=inspect_by_year(model, year),
     )
 
 
@@ -108,53 +108,20 @@ def _repair_within_target(model: Model) -> Array:
     return np.where(model.upgradable[:, None] & (due != NEVER), bound, courses.repair)
 
 
-def _recommend(model: Model, repair: Array) -> tuple[Integers, Integers]:
-    """The cheapest action and year that keep to the target. Without costs, the last year that does."""
-    courses, horizon = model.courses, model.batch.horizon_years
-    years = np.arange(horizon)
-    over = np.where(model.year_over_target == NEVER, horizon, model.year_over_target)[:, None]
-    next_look, beyond = model.prices.interval_years[:, None], model.year_beyond_repair[:, None]
-    # From this year on, a repair would not hold the target even until the next inspection.
-    too_late = np.where(beyond == NEVER, horizon, beyond - next_look + 1)
-    can_watch = (years < next_look) & (next_look <= over)
-
-    def in_time(offered: Array, cost: Array) -> Array:
-        premature = can_watch & (offered > courses.wait_and_see[:, None])
-        allowed = ((years < over) & np.isfinite(offered) & ~premature) | (years == over)
-        return np.where(allowed & model.priced[:, None], cost, np.inf)
-
-    offered_repair, offered_upgrade = dated_costs(model)
-    # Where the upgrade that the target calls for has no price, an earlier repair must beat doing nothing.
-    unpriced_upgrade = (too_late <= over) & ~model.upgradable[:, None]
-    nothing = np.where((over == horizon) | unpriced_upgrade, courses.at_grade[:, :1], np.inf)
-    repairs = np.where(years < too_late, in_time(offered_repair, repair), np.inf)
-    upgrades = in_time(offered_upgrade, courses.upgrade)
-    choice = _first_of_least(np.hstack([nothing, repairs[:, ::-1], upgrades[:, ::-1]]))
-
-    chosen, forced = (choice > 0) & model.priced, over[:, 0] < horizon
-    by_target = np.where(forced, np.where(too_late[:, 0] <= over[:, 0], UPGRADE, REPAIR), NONE)
-    action = np.where(chosen, np.where(choice <= horizon, REPAIR, UPGRADE), by_target)
-    return action, np.where(chosen, -choice % horizon, model.year_over_target)
+def _best_policy(model: Model, cheapest: Works) -> tuple[Integers, Integers, Array]:
+    """Each asset's index of POLICIES, its grade or year, and its cost."""
+    costs, rows = model.courses.at_grade, np.arange(len(cheapest.year))
+    grade = (costs <= costs.min(axis=1, keepdims=True) * (1 + TIE)).argmax(axis=1)
+    by_date = cost_of(model, cheapest)
+    dated = by_date < costs[rows, grade] * (1 - TIE)
+    return (
+        np.where(dated, POLICIES.index("repair_in_year") + (cheapest.action == UPGRADE), np.sign(grade)),
+        np.where(dated, cheapest.year, np.where(grade > 0, grade, NEVER)),
+        np.where(dated, by_date, costs[rows, grade]),
+    )
 
 
-def _best_policy(model: Model) -> tuple[Integers, Integers, Array]:
-    grades, years = np.arange(1, model.courses.at_grade.shape[1]), np.arange(model.batch.horizon_years)
-    costs = np.hstack([model.courses.at_grade, *dated_costs(model)])
-    policy = np.repeat(np.arange(len(POLICIES)), [1, len(grades), len(years), len(years)])
-    at = np.concatenate([[NEVER], grades, years, years])
-    choice = np.where(model.priced, _first_of_least(costs), 0)
-    return policy[choice], at[choice], costs[np.arange(len(choice)), choice]
-
-
-def _first_of_least(costs: Array) -> Integers:
-    return (costs <= costs.min(axis=1, keepdims=True) * (1 + _TIE)).argmax(axis=1)
-
-
-def _inspect_by_year(model: Model) -> Integers:
-    """The routine date, or sooner if the target is or will be passed, or the worst grade may arrive unseen."""
-    batch, worst = model.batch, model.outlook[1][:, :, -1]
-    routine = np.floor(np.nan_to_num(batch.inspection_interval_years - batch.years_since_inspection))
-    due = np.maximum(routine, 0).astype(np.int64)
-    for year in (first_year(worst > worst[:, :1] + UNSEEN_WEAR_CHANCE), model.year_over_target):
-        due = np.where(year == NEVER, due, np.minimum(due, np.maximum(year, 1)))
-    return due
+def cost_of(model: Model, works: Works) -> Array:
+    """[asset]: the cost of the course that starts with this work, or of doing nothing where there is none."""
+    courses, at = model.courses, (np.arange(len(works.year)), works.year)
+    return np.choose(works.action, [courses.at_grade[:, 0], courses.repair[at], courses.upgrade[at]])

@@ -1,4 +1,4 @@
-"""What the life-cycle cost needs to know of a batch of assets. Year 0 is the year that starts today."""
+"""What the life-cycle cost needs to know of a batch of assets. Year 0 is this calendar year."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.deterioration.chain import Chain
-from engine.probability.arrays import Array
+from engine.probability.arrays import Array, Integers, Mask
 
 ACTIONS = ("none", "repair", "upgrade")
 NONE, REPAIR, UPGRADE = range(3)
@@ -57,9 +57,13 @@ class Costs:
 class AssetBatch:
     """Assets that share a chain and a horizon. `chain` is None for those that do not age: one grade, two states.
 
-    `states` [asset, state] is today's distribution. Any chance of having failed already is set aside, since the asset
-    is taken to stand. `breach_chance` ([grade] or [asset, grade]) is the chance that a failure of service destroys the
-    asset, and `repair_share` [grade] the cost of a repair as a share of replacement.
+    `states` [asset, state] is the distribution in year 0. Any chance of having failed already is set aside, since the
+    asset is taken to stand. `breach_chance` ([grade] or [asset, grade]) is the chance that a failure of service
+    destroys the asset, and `repair_share` [grade] the cost of a repair as a share of replacement.
+
+    `years_since_inspection` is counted at the start of year 0, so it is negative for a record made since. An asset that
+    is `over_target_today` is so in year 0, whatever `states` give. Work is advised no later than `act_by_year`, unless
+    that is NEVER. It is `economic` only if a year's delay costs more than `economic_delay_share` of its price.
 
     After the action "upgrade" the asset meets two independent hazards: `upgraded`, by calendar year like `hazard`, and
     `nourished`, by years since the sand was placed. So a beach has only `nourished`; and a nourished wall has its
@@ -74,11 +78,14 @@ class AssetBatch:
     breach_chance: Array
     repair_share: Array
     service_loss_share: float = 0.1
+    economic_delay_share: float = 0.02
     costs: Costs
     discount_rate: Array
     target_probability: Array
     inspection_interval_years: Array
     years_since_inspection: Array
+    over_target_today: Mask | None = None
+    act_by_year: Integers | None = None
 
     def __len__(self) -> int:
         return len(self.states)
@@ -101,6 +108,8 @@ class AssetBatch:
             target_probability=self.target_probability[rows],
             inspection_interval_years=self.inspection_interval_years[rows],
             years_since_inspection=self.years_since_inspection[rows],
+            over_target_today=None if self.over_target_today is None else self.over_target_today[rows],
+            act_by_year=None if self.act_by_year is None else self.act_by_year[rows],
         )
 
     def extended(self, years: int) -> "AssetBatch":

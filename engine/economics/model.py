@@ -9,7 +9,7 @@ from engine.deterioration.chain import Chain
 from engine.economics import kernels
 from engine.economics.inputs import NEVER, UPGRADE, AssetBatch, Hazard
 from engine.economics.kernels import Courses, Prices, Steps, Storms
-from engine.probability.arrays import Array, Integers, Mask
+from engine.probability.arrays import Array, Integers, Mask, floats
 
 
 def annual_probability(chain: Chain | None, states: Array, hazard: Hazard) -> Array:
@@ -67,6 +67,9 @@ class Model:
             rebuilds=rebuilds,
             cycle_years=cycle_years,
             interval_years=np.maximum(1, np.rint(batch.inspection_interval_years)).astype(np.int64),
+            first_look=np.floor(np.nan_to_num(batch.inspection_interval_years - batch.years_since_inspection)).astype(
+                np.int64
+            ),
             discount_factor=1 / (1 + batch.discount_rate),
         )
 
@@ -74,7 +77,11 @@ class Model:
     def storms(self) -> tuple[Storms, Storms, Storms]:
         """On the present section, on the upgraded one, and by years since nourishment."""
         batch = self.batch
-        return self._storms(batch.hazard), self._storms(batch.upgraded), self._storms(batch.nourished)
+        return (
+            self._storms(batch.hazard, np.ones(len(batch), np.bool_)),
+            self._storms(batch.upgraded, self.upgradable),
+            self._storms(batch.nourished, self.prices.cycle_years > 0),
+        )
 
     @cached_property
     def outlook(self) -> tuple[Array, Array]:
@@ -93,7 +100,8 @@ class Model:
 
     @cached_property
     def year_over_target(self) -> Integers:
-        return first_year(self.outlook[0] > self.batch.target_probability[:, None])
+        year, today = first_year(self.outlook[0] > self.batch.target_probability[:, None]), self.batch.over_target_today
+        return year if today is None else np.where(today, 0, year)
 
     @cached_property
     def year_beyond_repair(self) -> Integers:
@@ -104,10 +112,8 @@ class Model:
     @cached_property
     def inspection_cost(self) -> Array:
         """[asset]: spread evenly over the years, and the same under every policy."""
-        years, rate = self.batch.horizon_years, self.batch.discount_rate
-        factor, annuity = self.prices.discount_factor, np.zeros(len(rate))
-        for _ in range(years):
-            annuity = 1 + factor * annuity
+        years, factor = self.batch.horizon_years, self.prices.discount_factor
+        annuity = np.vander(factor, years).sum(axis=1)
         yearly = np.nan_to_num(self.batch.costs.inspection) / self.batch.inspection_interval_years
         return yearly * np.sqrt(factor) * annuity
 
@@ -171,15 +177,18 @@ class Model:
     def _upgraded_probability(self) -> Array:
         return _either(self.batch.upgraded or Hazard.none(self.batch.hazard.structural.shape))
 
-    def _storms(self, hazard: Hazard | None) -> Storms:
+    def _storms(self, hazard: Hazard | None, met: Mask) -> Storms:
+        """The rows of assets that never meet this hazard are harmless."""
         batch = self.batch
         shape = batch.hazard.structural.shape
-        if hazard is None:
-            return Storms(np.ones(shape), np.zeros(shape))
-        service_loss = batch.service_loss_share * np.nan_to_num(batch.costs.failure_loss)
-        stands = (1 - hazard.structural) * (1 - hazard.service * batch.breach_chance[..., None, :])
-        damage = hazard.damage * batch.costs.replacement[:, None, None] + hazard.service * service_loss[:, None, None]
-        return Storms(np.ascontiguousarray(stands), np.ascontiguousarray(damage))
+        storms = Storms(np.ones(shape), np.zeros(shape))
+        if hazard is not None and met.any():
+            service_loss = batch.service_loss_share * np.nan_to_num(batch.costs.failure_loss)
+            breach = np.broadcast_to(batch.breach_chance, shape[::2])
+            by_year = floats(hazard.structural), floats(hazard.service), floats(hazard.damage)
+            by_asset = floats(breach), floats(batch.costs.replacement), floats(service_loss)
+            kernels.fill_storms(*by_year, *by_asset, met, *storms)
+        return storms
 
     def _cycle_years(self) -> Integers:
         """Sand is placed again when the nourished shore passes the target; only once if it never meets it."""

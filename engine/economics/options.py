@@ -7,9 +7,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.economics.appraisal import dated_costs
+from engine.economics.appraisal import cost_of, dated_costs
+from engine.economics.dates import advised_and_cheapest
 from engine.economics.inputs import ACTIONS, MAX_YEARS, NEVER, NONE, REPAIR, UPGRADE, AssetBatch, Commitment
 from engine.economics.model import Model
+from engine.economics.stopping import TIE
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, Integers, Mask
 
@@ -101,9 +103,8 @@ def _of_batch(
     free = committed_action == NONE
     target = model.batch.target_probability
     over = model.outlook[0][:, :years] > target[:, None]
-    worthwhile = dict(zip((REPAIR, UPGRADE), dated_costs(model), strict=True))
-    costs = {REPAIR: model.courses.repair, UPGRADE: model.courses.upgrade}
-    later = np.hstack([model.courses.at_grade[:, :1], *(cost[:, years:] for cost in worthwhile.values())]).min(axis=1)
+    nothing, costs, worthwhile = _steady_costs(model)
+    later = np.hstack([nothing[:, None], *(cost[:, years:] for cost in worthwhile.values())]).min(axis=1)
 
     found = [_option(model, free, NONE, NEVER, later, years)]
     for year in range(years):
@@ -120,6 +121,26 @@ def _of_batch(
                 found.append(option)
     assets = Assets(np.array(asset_ids, dtype=object), model.priced, ~free, target, model.outlook[0][:, :years].copy())
     return assets, _stacked(found)
+
+
+def _steady_costs(model: Model) -> tuple[Array, dict[int, Array], dict[int, Array]]:
+    """The cost of doing nothing; and by action, [asset, year], that of every date and of those worth weighing.
+
+    A close rival may undercut the asset's cheapest date from this year's view, and not from next year's. It is charged
+    as much as that date, so that with money enough a programme keeps its years.
+    """
+    best, courses = advised_and_cheapest(model)[1], model.courses
+    floor = cost_of(model, best) * (1 + TIE)
+    costs, worthwhile = {}, {}
+    for action, cost, offered in zip(
+        (REPAIR, UPGRADE), (courses.repair, courses.upgrade), dated_costs(model), strict=True
+    ):
+        own = (best.action == action)[:, None] & (best.year[:, None] == np.arange(cost.shape[1]))
+        weighed = np.isfinite(offered)
+        costs[action] = np.where(weighed & ~own, np.maximum(cost, floor[:, None]), cost)
+        worthwhile[action] = np.where(weighed | own, costs[action], np.inf)
+    nothing = courses.at_grade[:, 0]
+    return np.where(best.action == NONE, nothing, np.maximum(nothing, floor)), costs, worthwhile
 
 
 def _commit(asset_ids: Sequence[str], model: Model, decided: dict[str, list[Commitment]]) -> tuple[Integers, Integers]:

@@ -195,6 +195,12 @@ class Money(_Group):
         ge=0,
         le=1,
     )
+    economic_delay_share: float = _setting(
+        _JOINT.economic_delay_share,
+        Message("Cost of a year's delay that raises the economic flag, as a share of the work"),
+        ge=0,
+        le=1,
+    )
     sand_cost_per_m3: float = _column_default("sand_cost_per_m3", 25.0)
     active_height_m: float = _column_default("active_height_m", 12.0)
 

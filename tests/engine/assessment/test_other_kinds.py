@@ -27,7 +27,7 @@ def test_other_has_condition_and_cost_and_is_not_thin_data():
 
 
 def test_other_of_unknown_condition_costs_at_least_what_a_new_one_does_and_claims_no_more():
-    unknown, new = one(bare("other", **PRICES)), one(bare("other", repairs=(TODAY,), **PRICES))
+    unknown, new = one(bare("other", **PRICES)), one(bare("other", built_year=TODAY.year, **PRICES))
     assert unknown.life_cycle_cost == pytest.approx(new.life_cycle_cost, rel=1e-3)
     assert (unknown.annual_failure_probability, unknown.expected_annual_loss, unknown.needs_repair) == (
         None,

@@ -48,7 +48,10 @@ def test_probabilities_are_probabilities(case):
     if found.annual_failure_probability is None:
         assert found.missing
     else:
-        assert curves.annual_failure_probability[0] == found.annual_failure_probability
+        if found.year_over_target != TODAY.year:
+            assert (
+                max(found.annual_failure_probability, curves.annual_failure_probability[0]) <= found.target_probability
+            )
         chances += curves.annual_failure_probability.tolist()
         assert all(mode.annual_probability <= found.annual_failure_probability + 1e-12 for mode in found.modes.values())
     assert all(0 <= chance <= 1 for chance in chances)

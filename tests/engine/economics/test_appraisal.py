@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks.portfolio import made_up_batch
 from engine.deterioration.chain import Chain
-from engine.economics import ACTIONS, NEVER, appraise, what_if
+from engine.economics import ACTIONS, NEVER, appraise, compare_policies, what_if
 from engine.economics.model import annual_probability
 
 RISING = 0.005 * np.exp(0.07 * np.arange(50))[:, None]  # Passes 0.02 in year 20.
@@ -148,3 +148,26 @@ def test_the_next_inspection_comes_sooner_when_the_worst_grade_is_near(asset):
     assert due(years_since_inspection=1.5) == 3
     assert due(years_since_inspection=9) == due(years_since_inspection=np.nan) == 0
     assert due(7) == 1
+
+
+def test_the_economic_flag_needs_a_saving_that_matters(asset):
+    """A beach, so the delay costs a year's loss less a year's interest: 677,000 of sand, to save about 3,186."""
+
+    def beach(saving, **given):
+        loss = (677_000 * (1 - 1 / 1.04) + saving) * 1.04**0.5 / (0.1 * 0.01)
+        hazards = {"hazard": {"service": 0.01}, "nourished": {}}
+        return replace(asset(chain=None, years=200, failure_loss=loss, nourishment=677_000, **hazards), **given)
+
+    found = appraise(beach(3_186))
+    assert (found.action_cost[0], found.wait_one_year_cost[0]) == pytest.approx((677_000, 3_186))
+    assert advice(beach(3_186)) == ("upgrade", 0, False)
+    assert advice(beach(3_186, economic_delay_share=0.004)) == ("upgrade", 0, True)
+    assert [advice(beach(saving))[2] for saving in (13_530, 13_550)] == [False, True]
+
+
+def test_the_steady_date_costs_little_more_than_the_cheapest_of_all():
+    batch = made_up_batch(60, seed=8)
+    for row, cost in enumerate(appraise(batch).life_cycle_cost):
+        compared = compare_policies(batch, row)
+        every = [compared.do_nothing, *compared.repair_at_grade, *compared.repair_in_year, *compared.upgrade_in_year]
+        assert cost <= 1.01 * min(policy.total for policy in every)

@@ -40,7 +40,9 @@ def simulate(batch, threshold=None, action=None, year=0, cycle=None):
         if action == "upgrade" and now == year and np.isfinite(costs.upgrade[0]):
             paid["repair"] += start * costs.upgrade[0]
             state[:] = 0
-        mend_from = threshold if threshold and now >= year and now % 5 == 0 else 99
+        due = 5 - int(batch.years_since_inspection[0])
+        inspected = (now >= due and (now - due) % 5 == 0) or (now == 0 and due < 0)
+        mend_from = threshold if threshold and now >= year and inspected else 99
         mended = grade_of[state] >= (1 if action and now == year else mend_from)
         paid["repair"] += start * mended * repair_price[grade_of[state]]
         state[mended] = 0
@@ -78,7 +80,16 @@ def upkeep(batch, hazard):
     return best.at if best.at > 0 else None
 
 
-@pytest.mark.parametrize("start", [{"state": MIXED}, {"state": 2, "chain": SKIPPING}], ids=["B-model", "skipping"])
+@pytest.mark.parametrize(
+    "start",
+    [
+        {"state": MIXED},
+        {"state": 2, "chain": SKIPPING},
+        {"state": MIXED, "years_since_inspection": 3},
+        {"state": MIXED, "years_since_inspection": 7},
+    ],
+    ids=["B-model", "skipping", "inspection due in two years", "inspection overdue"],
+)
 def test_every_policy_costs_what_simulated_lives_do(asset, start):
     batch = asset(years=YEARS, hazard=WALL, upgraded=RAISED, upgrade=1200, **start)
     compared = compare_policies(batch)
