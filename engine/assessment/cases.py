@@ -44,6 +44,14 @@ class Assumptions:
         """The rise against the land, in each calendar year, above the level for which design tides are given."""
         return SeaLevel.of(self).rise_m(years)
 
+    def shore_year(self, beach: BeachRisk, first_year: int) -> int:
+        """The year from which a beach's retreat by the sea's rise counts, and the fall of a wall's toe behind it.
+
+        It is that of the last survey, or the base year if that is later. So it does not move as time passes.
+        """
+        surveyed = max((int(line.last_year) for line in beach.transects if line.surveys), default=0)
+        return min(max(surveyed, self.sea_level_base_year), first_year)
+
     def rises_m(self, first_year: int, horizon_years: int) -> tuple[float, ...]:
         """The rises at which a structure's `StructureRisk` must be computed for this horizon.
 

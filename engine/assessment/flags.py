@@ -147,6 +147,8 @@ def _condition(evidence: Evidence) -> Message | None:
         return Message(
             "The inspection of {day} gave grade {grade}, the worst, and no later repair is on record.", values
         )
+    if evidence.case.kind == "beach":  # it does not age
+        return None
     if evidence.condition and (chance := evidence.condition[worst] + evidence.condition[FAILED]) > 0.5:
         return Message(
             "There is a {chance} chance that it has by now reached grade {grade}, the worst, or failed.",

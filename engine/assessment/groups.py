@@ -98,6 +98,10 @@ def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: As
     assessable = ~as_new | stormed | ~np.isnan(hazards.retreat[:, 0])
     chain, target = first.model.chain if ages else None, _column(cases, "target_probability")
     chances = chances_today(chain, states, hazards)
+    last_record = np.fmax(histories.latest_days, histories.start_days)
+    if not ages:
+        surveyed = [assumptions.shore_year(case.beach, as_of.year) if case.beach else as_of.year for case in cases]
+        last_record = np.where(np.isnan(last_record), new_year_days(surveyed), last_record)
     batch = AssetBatch(
         chain=chain,
         states=at_year_end,
@@ -112,7 +116,7 @@ def _group(rows: list[int], cases: list[AssetCase], as_of: date, assumptions: As
         discount_rate=_column(cases, "discount_rate"),
         target_probability=target,
         inspection_interval_years=_column(cases, "inspection_interval_years"),
-        years_since_inspection=_years_before(as_of.year, np.fmax(histories.latest_days, histories.start_days)),
+        years_since_inspection=_years_before(as_of.year, last_record),
         over_target_today=chances.either[:, 0] > target,
         act_by_year=np.where(histories.counts > 0, _worn_out_year(chain, at_year_end, first), NEVER) if chain else None,
     )

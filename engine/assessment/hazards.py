@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -40,7 +41,7 @@ _Risk = StructureRisk | Upgrade
 def yearly_hazards(cases: Sequence[AssetCase], first_year: int, grades: int, assumptions: Assumptions) -> Hazards:
     """For assets of one kind and horizon."""
     kind, years = cases[0].kind, first_year + np.arange(cases[0].horizon_years)
-    rise, breach = assumptions.sea_level_rise_m(years), stretched(assumptions.breach_chances, grades)
+    breach = stretched(assumptions.breach_chances, grades)
     now = [case.structure for case in cases]
     resized = {row: risk.upgrade for row, risk in enumerate(now) if risk and risk.upgrade}
 
@@ -57,7 +58,7 @@ def yearly_hazards(cases: Sequence[AssetCase], first_year: int, grades: int, ass
     structural, service, passing = _storms(kind, now, lambda grids: _by_year(grids, 3, grades), breach, _with_ends)
     first = Hazard(structural, service, np.broadcast_to(0.0, service.shape))
     sound = upgraded.structural[:, :, 0] + (1 - upgraded.structural[:, :, 0]) * upgraded.service[:, :, 0]
-    retreat, ends, nourishments = _retreat(cases, years, rise - rise[0], sound, assumptions)
+    retreat, ends, nourishments = _retreat(cases, years, sound, assumptions)
     nourished = Hazard.none(present.structural.shape)
     if any(case.beach for case in cases):
         eroding, after_sand = np.nan_to_num(retreat), np.zeros(retreat.shape)
@@ -132,15 +133,18 @@ def _by_year(grids: Sequence[Grid | None], years: int, grades: int) -> Array:
 
 
 def _retreat(
-    cases: Sequence[AssetCase], years: Integers, rise: Array, overtopping: Array, assumptions: Assumptions
+    cases: Sequence[AssetCase], years: Integers, overtopping: Array, assumptions: Assumptions
 ) -> tuple[Array, Array, list[Nourishment | None]]:
     """By year; for the first year as fitted, low and high; and the sand that would meet the target."""
     retreat, ends = np.full((len(cases), len(years)), np.nan), np.zeros((len(cases), 3))
     nourishments: list[Nourishment | None] = [None] * len(cases)
     life = assumptions.nourishment_life_years
+    rise_since = cache(lambda year: assumptions.sea_level_rise_m(years) - assumptions.sea_level_rise_m(year))
     for row, case in enumerate(cases):
-        probability = retreat_probability(case.beach, years, rise) if case.beach else None
-        if case.beach is None or probability is None:
+        if case.beach is None:
+            continue
+        rise = rise_since(assumptions.shore_year(case.beach, int(years[0])))
+        if (probability := retreat_probability(case.beach, years, rise)) is None:
             continue
         retreat[row], ends[row] = probability, (probability[0], *(retreat_range(case.beach, years, rise) or ()))
         target = case.target_probability

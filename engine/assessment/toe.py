@@ -17,10 +17,13 @@ def rises_and_lowerings_m(
 ) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """The `rises_m` and `bed_lowerings_m` of a wall behind this beach, at extra times if the bed falls far."""
 
+    since = assumptions.shore_year(beach, first_year)
+    risen_m = assumptions.sea_level_rise_m(since)
+
     def at(count: int) -> tuple[Array, Array]:
         ahead = np.linspace(0, horizon_years - 1, count)
         rises_m = assumptions.sea_level_rise_m(first_year + ahead)
-        return rises_m, _lowering_m(beach, ahead, rises_m - rises_m[0])
+        return rises_m, _lowering_m(beach, first_year - since + ahead, rises_m - risen_m)
 
     usual = len(assumptions.rises_m(first_year, horizon_years))
     rises_m, lowerings_m = at(max(usual, 2))
@@ -31,7 +34,7 @@ def rises_and_lowerings_m(
 
 
 def _lowering_m(beach: BeachRisk, years_ahead: Array, rise_m: Array) -> Array:
-    """Since today, on the worst transect: its retreat by its trend and by the sea's rise, times its slope.
+    """In so many years, on the worst transect: its retreat by its trend and by the sea's rise, times its slope.
 
     Accretion earns no credit. The fall stops at the retreat that is allowed, where the wall is undermined.
     """

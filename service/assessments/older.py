@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from engine.messages import Message
+
 _ALWAYS = {
     "seawall": ("overtopping",),
     "caisson": ("sliding", "overturning", "bearing"),
@@ -40,3 +42,29 @@ def _modes_left_out(detail: dict[str, Any]) -> list[str]:
     if detail["kind"] == "seawall":
         expected += [mode for mode, words in _OF_SOME_WALLS.items() if words in str(detail["missing"])]
     return [mode for mode in expected if mode not in detail["modes"]]
+
+
+RETIRED_TEXTS = (
+    Message("overtopping"),
+    Message("shoreline retreat"),
+    Message(
+        "The chance of failure is {percent:.3g}% a year, above the target of {target_percent:.3g}%, mostly from "
+        "{cause}."
+    ),
+    Message(
+        "The chance of failure is {percent:.3g}% a year, above the target of {target_percent:.3g}%, mostly from "
+        "{cause}. Repair alone cannot meet the target: even as built, the chance of {weakest} is "
+        "{as_built_percent:.3g}%."
+    ),
+    Message("There is a {chance:.0%} chance that it has by now reached grade {grade}, the worst, or failed."),
+    Message("{mode} governs, and rests on assumed values. Give {fields} before acting on it."),
+    Message(
+        "Storms at station {station}: {years:.1f} years observed, 100-year height {height:.1f} m. They are taken to "
+        "meet the design tide, which is conservative."
+    ),
+    Message(
+        "Storms at station {station}: from the return values entered, 100-year height {height:.1f} m. They are taken "
+        "to meet the design tide, which is conservative."
+    ),
+)
+"""Stored flags and assessments still hold these, so they keep their translations."""

@@ -73,7 +73,7 @@ def _against_target(years: list[int], curves: Sequence[tuple[Message, list[float
     series = [Series(label, years, [100 * max(p, floor) for p in curve]) for label, curve in curves]
     label = Message("Target, {chance}", {"chance": chance_text(target)})
     series.insert(1, Series(label, [years[0], years[-1]], [100 * target] * 2, "dashed"))
-    title, axis = Message("Annual failure probability"), Message("Chance in the year")
+    title, axis = Message("Annual failure probability, at each year's end"), Message("Chance in the year")
     return Plot(title, _YEAR, axis, series, "year", "log", y_chance=True)
 
 

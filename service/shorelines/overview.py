@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy.orm import Session
 
-from engine.assessment import AssetCase
+from engine.assessment import AssetCase, Assumptions
 from engine.assessment.curves import Outlook
 from engine.beaches import (
     BeachCase,
@@ -78,7 +78,8 @@ def beach_overview(session: Session, asset: AssetCase, outlook: Outlook, as_of: 
     """From the records as they now stand, by the same steps as the assessment."""
     case = stored_case(session, asset.asset_id, settings, as_of)
     risk, target = asset.beach or BeachRisk(), asset.target_probability
-    years, rise_m = outlook.years, outlook.sea_level_rise_m - outlook.sea_level_rise_m[0]
+    years, assumptions = outlook.years, settings.assumptions(Assumptions)
+    rise_m = outlook.sea_level_rise_m - assumptions.sea_level_rise_m(assumptions.shore_year(risk, as_of.year))
     probability = retreat_probability(risk, years, rise_m)
     sand = plan_nourishment(
         risk,

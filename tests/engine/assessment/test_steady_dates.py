@@ -40,9 +40,9 @@ def test_no_date_moves_at_new_year_while_each_years_hazard_stays_the_same(kinds)
         assert moves(before, after) == set()
 
 
-def test_a_beach_keeps_its_year_over_target_and_its_inspection():
-    for before, after in new_years(made_up_assets(100, 3, ["beach"]), STILL_SEA):
-        assert moves(before, after).isdisjoint({"over_target", "inspect_by"})
+def test_a_beach_keeps_its_dates_under_a_rising_sea():
+    for before, after in new_years(made_up_assets(100, 3, ["beach"]), RISING_SEA):
+        assert moves(before, after) <= {"best_policy"}
 
 
 def test_under_a_rising_sea_only_a_close_call_moves():
