@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -120,15 +121,17 @@ def _eroded(kind: str, hazard: Hazard, retreat: Array) -> Hazard:
 
 def _by_year(grids: Sequence[Grid | None], years: int, grades: int) -> Array:
     """[asset, year, grade] from each asset's values at evenly spaced times, linear in their logarithm. None gives 0."""
-    values = np.zeros((len(grids), years, grades))
-    for count in {len(grid) for grid in grids if grid}:
-        rows = [row for row, grid in enumerate(grids) if grid and len(grid) == count]
-        logs = np.log(np.maximum(np.array([grids[row] for row in rows]), _TINY))
-        last = logs.shape[1] - 1
-        place = np.linspace(0, last, years)
+    values, counts = np.zeros((len(grids), years, grades)), np.array([len(grid or ()) for grid in grids])
+    for count in set(counts.tolist()) - {0}:
+        numbers = chain.from_iterable(chain.from_iterable(grid for grid in grids if grid and len(grid) == count))
+        given = np.fromiter(numbers, np.float64).reshape(-1, count, grades)
+        if count == years:
+            values[counts == count] = given
+            continue
+        logs, place = np.log(np.maximum(given, _TINY)), np.linspace(0, count - 1, years)
         below = place.astype(np.int64)
-        above, share = np.minimum(below + 1, last), (place - below)[:, None]
-        values[rows] = np.exp(logs[:, below] + share * (logs[:, above] - logs[:, below]))
+        slopes = np.diff(logs, axis=1, append=logs[:, -1:]).take(below, axis=1)
+        values[counts == count] = np.exp(logs.take(below, axis=1) + (place - below)[:, None] * slopes)
     return values
 
 

@@ -50,4 +50,7 @@ def upgrade() -> None:
         for name in ("confidence", "measure_first", "seen_grade"):
             op.add_column(table, sa.Column(name, sa.Text()))
         op.add_column(table, sa.Column("not_computed", sa.ARRAY(sa.Text())))
+    # Compressing a row takes longer than working it out. Rows are left as they are while two fit in a page.
+    for table in ("assessments", "cached_hazards"):
+        op.execute(f"ALTER TABLE {table} SET (toast_tuple_target = 4080)")
     op.execute(_FILL_LATEST)
