@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from engine.assessment.assessing import assess
     from engine.assessment.curves import outlook
     from engine.assessment.groups import asset_batches
+    from engine.assessment.standing import stood_through
 else:
-    __getattr__ = lazy_names(__name__, assess="assessing", outlook="curves", asset_batches="groups")
+    __getattr__ = lazy_names(
+        __name__, assess="assessing", outlook="curves", asset_batches="groups", stood_through="standing"
+    )
 
-__all__ = ["Assessment", "AssetCase", "Assumptions", "assess", "asset_batches", "outlook"]
+__all__ = ["Assessment", "AssetCase", "Assumptions", "assess", "asset_batches", "outlook", "stood_through"]

@@ -67,8 +67,8 @@ def credit_warnings(case: AssetCase, as_new: float) -> list[Message]:
         return []
     return [
         Message(
-            "By the design calculation alone its chance of failure is {chance} a year. Only the storms that it has "
-            "stood let it meet the target. Record a repair with its element or grade_after, or that credit ends.",
+            "By the design calculation alone its chance of failure is {chance} a year. It can meet the target only "
+            "with its credit for storms survived. Record a repair with its element or grade_after, or the credit ends.",
             {"chance": chance_text(design)},
         )
     ]

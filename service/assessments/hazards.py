@@ -91,7 +91,7 @@ class HazardStore:
         self._rises_m = cache(lambda horizon_years: assumptions.rises_m(as_of.year, horizon_years))
         self._resistance = cache(self.structure_assumptions.resistance)
         self._scales = {name: scale.grades for name, scale in settings.scales.items()}
-        self._past_m = assumptions.sea_level_rise_m(range(1900, as_of.year, 10)).tolist()
+        self._past_m = assumptions.sea_level_rise_m(range(1900, as_of.year + 1)).tolist()
         self._waves = cache(self._load_waves)
         self._wave_digest = cache(self._digest_waves)
         self._beaches: dict[str, BeachRisk] = {}

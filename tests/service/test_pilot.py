@@ -14,8 +14,8 @@ AS_BUILT = {
 }
 
 
-def assessed(shoreward):
-    shoreward("reassess", "--as-of", "2026-12-21")
+def assessed(shoreward, day="2026-12-21"):
+    shoreward("reassess", "--as-of", day)
     return {each["asset_id"]: each for each in json.loads(shoreward("export", "assessments", "--format=json").stdout)}
 
 
@@ -36,6 +36,20 @@ def test_the_pilot_coast(shared_data, shoreward, tmp_path):
     assert found["NARRABEEN"]["condition"] is None
     assert sum(found["SW-03"]["condition"].values()) == pytest.approx(1)
     assert json.loads(shoreward("show", "SW-05", "--json").stdout) == found["SW-05"]
+
+    worn, stood = found["SW-02"]["modes"]["overtopping"], found["CB-01"]
+    assert worn["annual_probability"] == pytest.approx(worn["as_built_probability"])
+    assert stood["collapse_probability"] < stood["modes"]["bearing"]["as_built_probability"] / 3
+    assert "has credit for 53 years of standing" in " ".join(stood["basis"])
+    assert (stood["confidence"], found["SW-11"]["confidence"]) == ("estimate", "unknown")
+    assert "Measure first" in stood["flags"][0]["reason"]
+
+    eve, new_year = assessed(shoreward, "2026-12-31"), assessed(shoreward, "2027-01-01")
+    for asset_id, before in eve.items():
+        after = new_year[asset_id]
+        assert after["recommendation"]["year"] == max(before["recommendation"]["year"], 2027)
+        for key in ("year_over_target", "inspect_by_year"):
+            assert before[key] is None or after[key] == max(before[key], 2027)
 
     footing = tmp_path / "footing.csv"
     footing.write_text("asset_id,kind,Footing width (m)\nCB-05,caisson,1.5\n")
