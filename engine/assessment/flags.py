@@ -104,7 +104,7 @@ def _failure_probability(evidence: Evidence) -> Message | None:
     if evidence.probability is None or evidence.probability <= target:
         return None
     values: dict[str, object] = {"target": chance_text(target)}
-    values |= {name: chance_text(getattr(evidence, name)) for name in ("probability", "collapse", "service")}
+    values |= {name: _beside(getattr(evidence, name), target) for name in ("probability", "collapse", "service")}
     if evidence.case.kind == "beach":
         return Message(
             "The chance that the shoreline retreats too far is {service} a year, above the target of {target}.", values
@@ -131,8 +131,13 @@ def _failure_probability(evidence: Evidence) -> Message | None:
         )
     if evidence.as_new <= target:
         return said
-    values = {"reason": said, "as_new": chance_text(evidence.as_new)}
+    values = {"reason": said, "as_new": _beside(evidence.as_new, target)}
     return Message("{reason} Repair alone cannot meet the target: with no wear at all, the chance is {as_new}.", values)
+
+
+def _beside(chance: float, target: float) -> Message | str:
+    text = chance_text(chance)
+    return Message("just over {chance}", {"chance": text}) if chance > target and text == chance_text(target) else text
 
 
 def _condition(evidence: Evidence) -> Message | None:

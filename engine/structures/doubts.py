@@ -12,6 +12,7 @@ from engine.probability.distributions import normal_cdf
 from engine.probability.systems import BETA_LIMIT
 from engine.structures.annual import AnnualProbabilities, Batch
 from engine.structures.cases import StructureCase
+from engine.structures.eurotop import STEEPEST_SLOPE_COT
 from engine.structures.fields import FIELDS, WEIGHTS
 from engine.structures.loading import Loading
 from engine.structures.preparation import Prepared
@@ -57,7 +58,7 @@ def doubts(
     missed = (annual.system[:, 0, 0] > [case.target_probability for case in cases]).tolist()
     serious = list(map(_serious, cases, prepared, missed))
     fields = [
-        grave or [name for name in structure.defaults if name in DOUBTS]
+        grave or [name for name in structure.defaults if _matters(name, structure)]
         for grave, structure in zip(serious, prepared, strict=True)
     ]
     tried = [(row, name) for row, names in enumerate(fields) if len(names) > 1 for name in ("", *names)]
@@ -73,15 +74,18 @@ def doubts(
     return found
 
 
+def _matters(name: str, structure: Prepared) -> bool:
+    unused = name == "roughness_factor" and structure.values.get("front_slope_cot", 0) < STEEPEST_SLOPE_COT
+    return name in DOUBTS and name in structure.values and not unused
+
+
 def _serious(case: StructureCase, structure: Prepared, missed: bool) -> list[str]:
     """The fields that make the result an estimate.
 
     A default of zero is cautious, so it counts only if the target is `missed`. That of clay's friction is no guess.
     """
     names = [] if structure.surges_known else ["design_tide_m"]
-    names += [
-        name for name in case.inherited if name in DOUBTS and name in structure.values and name != "design_tide_m"
-    ]
+    names += [name for name in case.inherited if _matters(name, structure) and name != "design_tide_m"]
     decisive = (name for mode in structure.modes for name in mode.decisive if name in structure.defaults)
     return names + [name for name in decisive if structure.defaults[name] or (missed and name != "seabed_friction_deg")]
 

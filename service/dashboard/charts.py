@@ -73,7 +73,7 @@ def _against_target(years: list[int], curves: Sequence[tuple[Message, list[float
     series = [Series(label, years, [100 * max(p, floor) for p in curve]) for label, curve in curves]
     label = Message("Target, {chance}", {"chance": chance_text(target)})
     series.insert(1, Series(label, [years[0], years[-1]], [100 * target] * 2, "dashed"))
-    title, axis = Message("Annual failure probability, at each year's end"), Message("Chance in the year")
+    title, axis = Message("Annual failure probability"), Message("Chance in the year")
     return Plot(title, _YEAR, axis, series, "year", "log", y_chance=True)
 
 
@@ -124,7 +124,8 @@ def fragility_plots(outlook: AssetOutlook, grades: Sequence[str]) -> dict[str, P
             wave = next(w for w in outlook.fragility.design_waves if w.return_period_years == mode.return_period_years)
             label = Message("{years:g}-year storm", {"years": wave.return_period_years})
             series.append(Series(label, [wave.offshore_hs_m] * 2, [0, 100 * max(map(max, mode.fragility))], "dashed"))
-        axes = Message("Offshore wave height (m)"), Message("Chance of failure")
+        chance = Message("Chance of damaging overtopping") if name == "breach" else Message("Chance of failure")
+        axes = Message("Offshore wave height (m)"), chance
         plots[name] = Plot(Message("Fragility"), *axes, series, y_chance=True)
     return plots
 

@@ -142,6 +142,12 @@ def test_the_input_to_measure_first_is_the_one_that_moves_the_chance_most():
         assert built(mound, joint=JOINT, inherited=("unit_mass_t", "bed_level_m")).measure_first == expected
 
 
+def test_a_vertical_wall_has_no_roughness_to_measure():
+    wall = section("seawall")
+    found = [built(replace(wall, front_slope_cot=cot), joint=JOINT).measure_first for cot in (0, 2)]
+    assert found == [None, "roughness_factor"]
+
+
 def test_a_mode_that_could_not_be_computed_makes_the_verdict_unknown():
     wall = built(replace(section("seawall"), crest_level_m=None))
     assert (wall.confidence, wall.measure_first, wall.not_computed) == (
