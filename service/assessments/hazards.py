@@ -106,7 +106,7 @@ class HazardStore:
             joint=joint,
             assumptions=self.structure_assumptions,
             stood=self._stood(record),
-            history=station.history if station else None,
+            history=station.wave_record.history if station and station.wave_record else None,
             inherited=tuple(" ".join(_inherited(record)).split()),
             **self._terms(record),
         )

@@ -201,13 +201,16 @@ def _work(study: AssetStudy, trial: Trial) -> tuple[str | None, int]:
 
 
 def _course(study: AssetStudy, action: str | None = None, year: int = 0) -> Course:
-    curve, cost = _listed(study.outlook.annual_failure_probability), study.assessment.life_cycle_cost
-    if action:
-        effect = what_if(study.outlook.batch, action, year)
-        curve, cost = _listed(effect.annual_probability), effect.cost.total if effect.cost else None
+    found = study.assessment
+    if not action:
+        return Course(
+            _listed(study.outlook.annual_failure_probability), found.year_over_target, found.life_cycle_cost, found
+        )
+    effect = what_if(study.outlook.batch, action, year)
+    curve = _listed(effect.annual_probability)
     chances = zip(study.outlook.years, curve or (), strict=False)
     over = next((when for when, chance in chances if chance > study.case.target_probability), None)
-    return Course(curve, over, cost, study.assessment)
+    return Course(curve, over, effect.cost.total if effect.cost else None, found)
 
 
 def _on_offer(compared: Comparison) -> list[PolicyCost]:

@@ -28,7 +28,7 @@ _YEAR_DAYS, _STORM_DAYS = 365, 2
 
 @dataclass(frozen=True)
 class SettledRecord:
-    """The part of a series that joint climates rest on, its digest, and the years that it observed.
+    """The part of a series that joint climates rest on, its digest, the years that it observed and any storms.
 
     It is the whole months, and the present one as far as its last great storm. So a calm day changes no climate.
     """
@@ -36,14 +36,14 @@ class SettledRecord:
     through: date
     digest: str
     years: float = 0.0
+    history: StormHistory | None = None
 
 
 @dataclass(frozen=True)
 class StationClimate:
     """What an assessment needs of a station. Where `climate` is None, `missing` says why.
 
-    `severe_storms` are the UTC date and height of each storm above the 10-year height, oldest first. `history` ends
-    with the settled `wave_record`.
+    `severe_storms` are the UTC date and height of each storm above the 10-year height, oldest first.
     """
 
     climate: StormClimate | None
@@ -58,7 +58,6 @@ class StationClimate:
     typed_steepness: bool = False
     table: TideTable | None = None
     datum_offset_m: float | None = None
-    history: StormHistory | None = None
 
     @property
     def has_levels(self) -> bool:
@@ -134,12 +133,14 @@ def known_climate(return_values: Iterable[dict[str, float]]) -> StormClimate:
 def _station_climate(session: Session, station: Station, as_of: date, settings: Settings) -> StationClimate:
     storms = station_storms(session, station, as_of, settings)
     level_days = read_days(session, station.station_id, "levels", as_of)
+    if waves := _settled(storms.record.days, "peak_hs_m", as_of):
+        waves = replace(waves, history=storms.record.history(day_number(waves.through)))
     found = StationClimate(
         climate=storms.climate and storms.climate.rounded(),
         missing=storms.missing,
         levels=level_statistics(level_days) if len(level_days) else None,
         years_observed=storms.record.years_observed,
-        wave_record=_settled(storms.record.days, "peak_hs_m", as_of),
+        wave_record=waves,
         level_record=_settled(level_days, "peak_level_m", as_of),
         typed_steepness=station.steepness is not None,
         table=tide_table(station),
@@ -150,8 +151,7 @@ def _station_climate(session: Session, station: Station, as_of: date, settings: 
     height_m = float(found.climate.return_value_m(SEVERE_RETURN_PERIOD_YEARS))
     severe = storms.record.above(height_m)
     events = tuple(zip(dates(severe).tolist(), severe["peak_hs_m"].tolist(), strict=True))
-    history = storms.record.history(day_number(found.wave_record.through)) if found.wave_record else None
-    return replace(found, warnings=storms.warnings, severe_storms=events, severe_height_m=height_m, history=history)
+    return replace(found, warnings=storms.warnings, severe_storms=events, severe_height_m=height_m)
 
 
 def _settled(days: Days, peak: str, as_of: date) -> SettledRecord | None:

@@ -48,6 +48,7 @@ def test_probabilities_are_probabilities(case):
     if found.annual_failure_probability is None:
         assert found.missing
     else:
+        assert curves.annual_failure_probability[0] == found.annual_failure_probability
         if found.year_over_target != TODAY.year:
             assert (
                 max(found.annual_failure_probability, curves.annual_failure_probability[0]) <= found.target_probability

@@ -78,10 +78,10 @@ def test_an_asset_that_passes_its_target_in_november_is_due_all_year():
     assert assess([case], date(2026, 1, 1))[0].year_over_target == 2027
 
 
-def test_the_outlook_shows_each_year_as_it_will_be_assessed_at_its_end():
+def test_the_outlook_shows_each_later_year_as_it_will_be_assessed_at_its_end():
     case = bare(built_year=1990, inspections=((date(2024, 5, 1), "b"),))
     curve = outlook(case, date(2026, 3, 1)).annual_failure_probability
-    for year in (2026, 2027, 2035):
+    for year in (2027, 2035):
         eve, day_after = (assess([case], day)[0] for day in (date(year, 12, 31), date(year + 1, 1, 2)))
         assert eve.annual_failure_probability <= curve[year - 2026] <= day_after.annual_failure_probability
 
