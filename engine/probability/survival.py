@@ -29,7 +29,8 @@ class Trials(NamedTuple):
     """What each structure has stood: loads by [structure, load], and `unknown_years` by [structure, grade].
 
     A `place` counts along the load levels, with a fraction, and is negative for no load. A trial is the worst of the
-    loads up to one that `closes` it. `chance` [structure, grade] is that with which passing the limit destroys it.
+    loads up to one that `closes` it. `chance` [structure, grade] is that with which passing the limit in a year
+    destroys it, and `trial_chance` the same for one trial.
     """
 
     place: Array
@@ -37,6 +38,7 @@ class Trials(NamedTuple):
     closes: Mask
     unknown_years: Array
     chance: Array
+    trial_chance: Array
 
 
 class Survivors(NamedTuple):
@@ -91,7 +93,7 @@ def _update(
             if trials.closes[i, load] and least < np.inf:
                 held, least = trials.grade[i, worst], np.inf
                 at, slope = _given_u(past_beta[i, held], rho[i, 0, held], trials.place[i, worst])
-                _stood_one(at, slope, trials.chance[i, held], u, fails, log_stands, log_belief, spared)
+                _stood_one(at, slope, trials.trial_chance[i, held], u, fails, log_stands, log_belief, spared)
         for grade, years in enumerate(trials.unknown_years[i]):
             if years > 0:
                 _line(past_beta[i, grade], rho[i, 0, grade], steps, line)

@@ -13,6 +13,7 @@ from engine.structures.cases import StructureCase
 from engine.structures.experience import Experience
 from engine.structures.modes import FailureMode
 from engine.structures.rate_bands import band_weights
+from engine.waves.history import STORMS_KEPT_A_YEAR
 
 _UNTESTED = 1e-4  # with so small a chance of having failed by now, standing says nothing
 
@@ -124,6 +125,7 @@ def _given_survival(
             experience.closes[rows],
             experience.unknown_years[rows],
             chance[rows],
+            _shared_out(chance[rows], before.probability[rows, 0]),
         )
         past = _past_beta(beta[rows], [cases[row] for row in rows.tolist()])
         found, stood[rows] = given_survival(levels, weights[rows], beta[rows], lasting[rows], past, trials)
@@ -131,6 +133,12 @@ def _given_survival(
         ends = np.minimum(found[:, :1, :, 1], first), np.maximum(found[:, :1, :, 2], first)
         joined[rows] = np.minimum(joined[rows], np.concatenate([found[..., 0], *ends], axis=1).clip(LEAST_PROBABILITY))
     return Stated.split(joined), stood
+
+
+def _shared_out(chance: Array, annual: Array) -> Array:
+    """A chance of destruction that is less than certain counts once a year, so the year's damaging storms share it."""
+    storms = np.minimum(-np.log1p(-np.minimum(annual, 1 - 1e-12)), STORMS_KEPT_A_YEAR)
+    return np.where(chance < 1, chance * annual / storms, 1.0)
 
 
 def _past_beta(beta: Array, cases: Sequence[StructureCase]) -> Array:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from engine.structures.cases import StructureCase
 from engine.times import DAYS_PER_YEAR, calendar_year
 from engine.waves.history import StormHistory
 from engine.waves.peaks import SEPARATION_HOURS
+
+if TYPE_CHECKING:
+    from engine.structures.annual import Batch
 
 Places = list[tuple[list[int], StormHistory, Array]]
 """Rows of a batch, the history that they share, and the place [row, hour] of each of its hours among their loads."""
@@ -28,7 +33,28 @@ class Experience:
     largest_hs_m: Array
 
 
-def experience_of(cases: Sequence[StructureCase], places: Places, *, every_storm: bool) -> Experience:
+def experience_by_mode(
+    batch: "Batch", cases: Sequence[StructureCase], recorded: dict[str, Places], rates: tuple[float, ...]
+) -> dict[str, Experience]:
+    """By mode of collapse. `recorded` counts places among `rates`, which has one more than the batch's levels.
+
+    Each storm is a trial of a breach. A great one that the wall outlived by luck would otherwise hide the lesser ones.
+    """
+    own = -np.log(batch.levels.rates)
+    steps = np.interp(np.sort(-np.log(rates)), own, np.arange(len(own)))
+
+    @cache
+    def of(kind: str, every_storm: bool) -> Experience:
+        places = [
+            (rows, past, np.interp(at, np.arange(len(steps)), steps, left=-1)) for rows, past, at in recorded[kind]
+        ]
+        return _experience(cases, places, every_storm=every_storm)
+
+    collapse = [mode for mode in batch.modes + batch.sequels if not mode.service]
+    return {mode.name: of(mode.kind, batch.levels.every_storm or bool(mode.sequel_of)) for mode in collapse}
+
+
+def _experience(cases: Sequence[StructureCase], places: Places, *, every_storm: bool) -> Experience:
     """A trial is each storm, or else each calendar year's worst."""
     count, grades = len(cases), len(cases[0].resistance)
     days, held = _spans(cases)

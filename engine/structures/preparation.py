@@ -103,6 +103,8 @@ def prepare_case(case: StructureCase) -> Prepared:
     ]
     if len(case.bed_lowerings_m) not in (0, len(case.rises_m)):
         faults.append(InputError(Message("Give one value for each rise."), "bed_lowerings_m"))
+    if case.stood and len(case.stood.breach_chances) != len(case.resistance):
+        faults.append(InputError(Message("Give it for the grades of the resistance."), "stood"))
     missing = [_why_not([Message("Failure probability")], fault) for fault in faults if fault]
     if not prepared.modes and not prepared.missing:
         missing.append(Message("No failure mode is known for the kind {kind}.", {"kind": case.section.kind}))

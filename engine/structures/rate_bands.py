@@ -4,6 +4,7 @@ The load is taken as fitted to about five peaks a year, with the large-sample er
 the scale and in the shape. The shape counts even where the fit fixed it, since a short record cannot rule it out.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +13,8 @@ from engine.probability.arrays import Array
 from engine.probability.distributions import normal_quantile
 from engine.probability.fragility import LoadLevels
 from engine.sea.dependence import even_sequence
+from engine.structures.cases import StructureCase
+from engine.structures.preparation import Prepared
 from engine.waves.peaks import STORMS_PER_YEAR
 
 TYPED_YEARS = 30.0
@@ -19,6 +22,13 @@ TYPED_YEARS = 30.0
 SHAPE_SD = 0.15
 """How far the tails of real coasts differ in their Pareto shape (assumption)."""
 _DRAWS = 1000
+
+
+def years_fitted(case: StructureCase, structure: Prepared) -> float:
+    """The shortest of the records that set its rare loads. Entered return values count as a record of their own."""
+    waves = case.climate.years_observed if case.climate and not case.climate.known_values else None
+    levels = case.joint.level_years if case.joint and structure.joint_levels else None
+    return min(waves or TYPED_YEARS, levels or math.inf)
 
 
 def rate_band(rates: Array, years: float) -> Array:

@@ -1,16 +1,13 @@
 """The assessment of many structures at once."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from engine.messages import InputError, Message
 from engine.probability.arrays import Array, floats
-from engine.probability.reliability import method_name
 from engine.structures.annual import (
     LEAST_PROBABILITY,
     AnnualProbabilities,
@@ -18,14 +15,15 @@ from engine.structures.annual import (
     annual_probabilities,
     warnings_of,
 )
-from engine.structures.cases import ModeRisk, StructureCase, StructureRisk, Survival, Upgrade
-from engine.structures.credit import Credited, Stated, credited
+from engine.structures.answers import answers_of, survivals
+from engine.structures.cases import StructureCase, StructureRisk, Upgrade
+from engine.structures.credit import credited
 from engine.structures.doubts import doubts
 from engine.structures.eurotop import STEEPEST_SLOPE_COT
-from engine.structures.experience import Experience, Places, experience_of
+from engine.structures.experience import experience_by_mode
 from engine.structures.modes import SITE_REQUIRED, FailureMode
 from engine.structures.preparation import Prepared, columns_of, prepare_case
-from engine.structures.rate_bands import TYPED_YEARS
+from engine.structures.rate_bands import years_fitted
 from engine.structures.registry import KINDS, modes_of, parts_of
 from engine.structures.seas import DESIGN_YEARS, seas_of
 from engine.structures.upgrading import upgrades
@@ -59,9 +57,13 @@ def assess_structures(cases: Sequence[StructureCase]) -> list[StructureRisk]:
 def _none(case: StructureCase, structure: Prepared, *causes: Message) -> StructureRisk:
     return StructureRisk(
         missing=[*structure.missing, *causes],
-        not_computed=tuple(mode.name for mode in modes_of(case.section)),
+        not_computed=_left_out(case, ()),
         measure_first=_first_wanted(structure),
     )
+
+
+def _left_out(case: StructureCase, computed: tuple[FailureMode, ...]) -> tuple[str, ...]:
+    return tuple(mode.name for mode in modes_of(case.section) if mode not in computed)
 
 
 def _first_wanted(structure: Prepared) -> str | None:
@@ -97,12 +99,9 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
     batch = Batch(modes, levels, sections, solved_in, resistance, sequels)
 
     annual = annual_probabilities(batch)
-    experience = _experience(batch, cases, recorded, rates)
-    stated = credited(batch, annual, cases, list(map(_years_fitted, cases, prepared)), experience)
-    answers, survivals = (
-        _answers(batch, annual, grades, stated),
-        _survivals(stated, next(iter(experience.values()), None)),
-    )
+    experience = experience_by_mode(batch, cases, recorded, rates)
+    stated = credited(batch, annual, cases, list(map(years_fitted, cases, prepared)), experience)
+    answers, stood = answers_of(batch, annual, grades, stated), survivals(stated, next(iter(experience.values()), None))
     design = seas[modes[0].kind].states([-1]).at_rise(np.zeros(len(cases), int))
     warnings = warnings_of(modes, design.loading(sections), len(cases))
     for index in np.flatnonzero(arrives < _SHELTERED_SHARE).tolist():
@@ -110,7 +109,7 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
     targets = np.maximum([case.target_probability for case in cases], LEAST_PROBABILITY)
     missed = np.flatnonzero(annual.system[..., 0].max(axis=1) > targets)
     sized: dict[int, Upgrade] = {}
-    upgraded = cache(lambda annual: _answers(batch, annual, grades))
+    upgraded = cache(lambda annual: answers_of(batch, annual, grades))
     for index, found in zip(missed.tolist(), upgrades(batch, annual, missed, targets), strict=True):
         if found is None:
             warnings[index].append(_out_of_reach(batch, annual, index))
@@ -128,52 +127,12 @@ def _assessed(cases: list[StructureCase], prepared: list[Prepared]) -> list[Stru
             levels=case.joint.source if case.joint and structure.joint_levels else "design_tide",
             may_be_low=not structure.surges_known,
             directed=structure.aspect is not None,
-            survival=survivals[index],
-            not_computed=tuple(mode.name for mode in modes_of(case.section) if mode not in structure.modes)
-            if structure.wanted
-            else (),
+            survival=stood[index],
+            not_computed=_left_out(case, structure.modes) if structure.wanted else (),
             estimated=doubt.estimated,
             measure_first=_first_wanted(structure) or doubt.measure_first,
         )
         for index, (case, structure, doubt) in enumerate(zip(cases, prepared, every, strict=True))
-    ]
-
-
-def _experience(
-    batch: Batch, cases: list[StructureCase], recorded: dict[str, Places], rates: tuple[float, ...]
-) -> dict[str, Experience]:
-    """By mode of collapse. `recorded` counts places among `rates`, which has one more than the batch's levels.
-
-    Each storm is a trial of a breach. A great one that the wall outlived by luck would otherwise hide the lesser ones.
-    """
-    own = -np.log(batch.levels.rates)
-    steps = np.interp(np.sort(-np.log(rates)), own, np.arange(len(own)))
-
-    @cache
-    def of(kind: str, every_storm: bool) -> Experience:
-        places = [
-            (rows, past, np.interp(at, np.arange(len(steps)), steps, left=-1)) for rows, past, at in recorded[kind]
-        ]
-        return experience_of(cases, places, every_storm=every_storm)
-
-    collapse = [mode for mode in batch.modes + batch.sequels if not mode.service]
-    return {mode.name: of(mode.kind, batch.levels.every_storm or bool(mode.sequel_of)) for mode in collapse}
-
-
-def _years_fitted(case: StructureCase, structure: Prepared) -> float:
-    """The shortest of the records that set its rare loads. Entered return values count as a record of their own."""
-    waves = case.climate.years_observed if case.climate and not case.climate.known_values else None
-    levels = case.joint.level_years if case.joint and structure.joint_levels else None
-    return min(waves or TYPED_YEARS, levels or math.inf)
-
-
-def _survivals(stated: Credited, experience: Experience | None) -> list[Survival | None]:
-    if experience is None:
-        return [None] * len(stated.stood)
-    columns = experience.years, experience.unknown_years.sum(axis=1), experience.largest_hs_m, stated.stood
-    return [
-        Survival(years, unknown, None if math.isnan(largest_m) else largest_m, chance) if years else None
-        for years, unknown, largest_m, chance in zip(*(column.tolist() for column in columns), strict=True)
     ]
 
 
@@ -185,39 +144,6 @@ def _resistance(cases: list[StructureCase], kind: str) -> Array:
 
 def _new_at_best(case: StructureCase) -> bool:
     return all(case.resistance_of(kind)[0] == 1 for kind in parts_of(case.section.kind, case.section.armoured))
-
-
-def _answers(
-    batch: Batch, annual: AnnualProbabilities, grades: int, stated: Credited | None = None
-) -> list[dict[str, Any]]:
-    """For each row, the fields that a risk and its upgrade have in common. An upgrade has only the design figures."""
-
-    def grids(design: Array, credit: Stated | None) -> Iterator[tuple[Any, ...]]:
-        probability = design[..., -grades:] if credit is None else credit.probability
-        bounds = [None] * len(design) if credit is None else credit.bounds.tolist()
-        return zip(probability.tolist(), design[..., 0].tolist(), bounds, strict=True)
-
-    def risks(mode: FailureMode) -> list[ModeRisk]:
-        methods = map(method_name, annual.sampled[mode.name].tolist())
-        tables = grids(annual.modes[mode.name], stated.modes[mode.name] if stated else None)
-        return [
-            ModeRisk(now, new, mode.service, how, ends) for (now, new, ends), how in zip(tables, methods, strict=True)
-        ]
-
-    modes = {mode.name: risks(mode) for mode in batch.modes}
-    damaging = risks(batch.sequels[0]) if batch.sequels else None
-    damage = None if annual.damage_share is None else annual.damage_share[..., -grades:].tolist()
-    return [
-        {
-            "modes": {name: rows[row] for name, rows in modes.items()},
-            "system": system,
-            "as_built": as_built,
-            "damage_share": damage and damage[row],
-            "damaging": damaging and damaging[row],
-            **({"bounds": bounds} if stated else {}),
-        }
-        for row, (system, as_built, bounds) in enumerate(grids(annual.system, stated.system if stated else None))
-    ]
 
 
 def _toe_falling(case: StructureCase) -> list[Message]:

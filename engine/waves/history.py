@@ -7,7 +7,7 @@ import numpy as np
 from engine.probability.arrays import Array, Integers, floats
 from engine.times import DAY_S, DAYS_PER_YEAR
 
-_STORMS_A_YEAR = 8
+STORMS_KEPT_A_YEAR = 8
 _SHORTEST_GAP_DAYS = 5
 
 
@@ -50,4 +50,4 @@ def storm_history(watched_s: Integers, time_s: Integers, **columns: Array) -> St
 
 def largest(severity: Array, years: float) -> Integers:
     """The places, in order, of the storms that are worth keeping from a record of so many years."""
-    return np.sort(np.argsort(-severity, kind="stable")[: round(_STORMS_A_YEAR * max(years, 1))])
+    return np.sort(np.argsort(-severity, kind="stable")[: round(STORMS_KEPT_A_YEAR * max(years, 1))])

@@ -21,7 +21,7 @@ def survivors(borne=(), unknown_years=0.0, lasting=1.0, chance=1.0):
         np.zeros(places.shape, int),
         np.ones(places.shape, bool),
         np.array([[unknown_years]]),
-        np.array([[chance]]),
+        *[np.array([[chance]])] * 2,
     )
     found = given_survival(LEVELS, LEVELS.weights[None, None], beta, np.full(beta.shape, lasting), beta[:, 0], trials)
     return found.probability.item(), found.stood.item()

@@ -174,6 +174,18 @@ def test_storms_before_it_was_built_or_after_it_was_last_seen_earn_nothing():
     assert chance(-1.0, 1000.5) == chance() > chance(999.5)
 
 
+def test_a_wall_that_every_storm_overtops_has_one_chance_a_year_of_a_breach():
+    day = tuple(YEAR * np.arange(0.05, 10, 1 / 8))
+    history = StormHistory(spells=((0, 10 * YEAR),), day=day, hs_m=(6.0,) * len(day))
+    (risk,) = assess_structures([case(resized(WALL, 1.5), history=history, stood=Stood((0, 10 * YEAR), (2,), BREACH))])
+    assert risk.survival.chance == pytest.approx(0.9**10, rel=0.1)
+
+
+def test_a_past_on_another_scale_of_grades_is_refused_by_name():
+    (risk,) = assess_structures([case(WALL, stood=Stood((0, YEAR), (4,), (0.01,) * 5))])
+    assert "stood is impossible" in str(risk.missing[0])
+
+
 TAILS = {
     "exponential": {"distribution": "exponential", "scale_m": 0.75},
     "bounded": {"distribution": "pareto", "scale_m": 0.85, "shape": -0.15},
