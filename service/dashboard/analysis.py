@@ -210,6 +210,8 @@ def _course(study: AssetStudy, action: str | None = None, year: int = 0) -> Cour
     curve = _listed(effect.annual_probability)
     chances = zip(study.outlook.years, curve or (), strict=False)
     over = next((when for when, chance in chances if chance > study.case.target_probability), None)
+    if curve and year > 0 and found.annual_failure_probability is not None:
+        curve[0] = found.annual_failure_probability  # it starts from today, as the outlook does
     return Course(curve, over, effect.cost.total if effect.cost else None, found)
 
 
