@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from engine.assessment.sea_level import Rows, SeaLevel, stepped_rises_m
 from engine.beaches.risk import BeachRisk
 from engine.deterioration import ConditionModel, GradeScale
-from engine.deterioration.element_names import is_minor
+from engine.deterioration.element_names import counted_grades
 from engine.messages import Message
 from engine.probability.arrays import Array
 from engine.structures.cases import StructureRisk
@@ -113,5 +113,4 @@ class AssetCase:
         """The inspections of the whole asset and of every element that is not minor."""
         if not self.element_grades:
             return self.inspections
-        counted = (row for row in self.element_grades if not is_minor(row[1], self.minor_elements))
-        return (*self.inspections, *((day, grade) for day, _, grade in counted))
+        return (*self.inspections, *counted_grades(self.element_grades, self.minor_elements))

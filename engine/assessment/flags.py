@@ -72,8 +72,10 @@ def raised_flags(evidence: Evidence) -> list[Flag]:
     """Work that only an uninspected asset's age calls for is not flagged: it must be inspected first."""
     reasons = {code: reason for code, rule in RULES.items() if (reason := rule(evidence))}
     if reasons and not evidence.inspection and evidence.condition and evidence.case.kind != "beach":
-        sound = evidence.as_new <= evidence.case.target_probability
-        if [reasons.pop(code) for code in (REPAIR_FLAGS if sound else ("condition",)) if code in reasons] and sound:
+        if evidence.as_new > evidence.case.target_probability:  # it needs work whatever its grade
+            reasons.pop("condition", None)
+        elif reasons.keys() & REPAIR_FLAGS:
+            reasons = {code: reason for code, reason in reasons.items() if code not in REPAIR_FLAGS}
             reasons["inspect_first"] = _inspect_first(evidence)
     return [Flag(code, reason) for code, reason in reasons.items()]
 

@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 from engine.assessment.cases import AssetCase
 from engine.assessment.results import ChanceRange, Confidence
+from engine.assets import Section
+from engine.structures.registry import KINDS, modes_of
 
 UNLIKELY_TO_STAND = 0.01
 """An asset that stands, though the model gave it less chance than this, probably has wrong inputs."""
-_MODES = {
-    "seawall": ("overtopping", "breach"),
-    "caisson": ("sliding", "overturning", "bearing"),
-    "armour": ("armour_loss",),
-}
+_MODES = {kind: [mode.name for mode in modes_of(Section(kind=kind))] for kind in KINDS}
 
 
 class Sureness(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.assessment.hazards import Hazards
 from engine.deterioration.chain import Chain
+from engine.economics.model import either_failure, standing_states
 from engine.probability.arrays import Array
 
 
@@ -27,9 +28,7 @@ class Chances:
 
 def chances_today(chain: Chain | None, states: Array, hazards: Hazards) -> Chances:
     """`chain` is None for assets that do not age."""
-    standing = states[:, :-1].copy()
-    standing[standing.sum(axis=1) <= 0, -1] = 1.0
-    standing /= standing.sum(axis=1, keepdims=True)
+    standing = standing_states(states)
     grade = chain.state_grades[:-1] if chain else np.zeros(1, np.int64)
     wear = chain.transition_matrix[:-1, -1] if chain else np.zeros(1)
 
@@ -38,13 +37,12 @@ def chances_today(chain: Chain | None, states: Array, hazards: Hazards) -> Chanc
         found = np.minimum((standing[:, None] * (storm + (1 - storm) * wear)).sum(axis=2), 1.0)
         return np.column_stack([found[:, 0], found.min(axis=1), found.max(axis=1)])
 
-    structural = hazards.first.structural
-    either = structural + (1 - structural) * hazards.first.service
+    either = either_failure(hazards.first)
     return Chances(
         grades=np.add.reduceat(standing, np.flatnonzero(np.diff(grade, prepend=-1)), axis=1),
         wear=(standing * wear).sum(axis=1),
         either=weighted(either, wear),
-        collapse=weighted(structural, wear),
+        collapse=weighted(hazards.first.structural, wear),
         service=weighted(hazards.first_service, 0.0),
         as_new=either[:, 0, 0],
     )

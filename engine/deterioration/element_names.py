@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from datetime import date
 from functools import lru_cache
 
 WHOLE = ""
@@ -47,3 +49,8 @@ def is_minor(element: str, minor_elements: tuple[str, ...]) -> bool:
     """An element that is listed without a span is minor on every span."""
     keys = {element_key(element), element_key(name_and_span(element)[0])} - {WHOLE}
     return not keys.isdisjoint(map(element_key, minor_elements))
+
+
+def counted_grades(grades: Iterable[tuple[date, str, str]], minor_elements: tuple[str, ...]) -> list[tuple[date, str]]:
+    """From rows of day, element and grade, the day and grade of those whose element is not minor."""
+    return [(day, grade) for day, element, grade in grades if not is_minor(element, minor_elements)]

@@ -18,7 +18,9 @@ def annual_probability(chain: Chain | None, states: Array, hazard: Hazard) -> Ar
     Storm failures, weighted by the chances of the grades, are combined with the chain's own as independent events.
     """
     no_rebuilding = np.zeros(len(states), dtype=np.bool_)
-    return kernels.standing_outlook(_steps(chain), _standing(states), _either(hazard), NEVER, no_rebuilding)[0]
+    return kernels.standing_outlook(
+        _steps(chain), standing_states(states), either_failure(hazard), NEVER, no_rebuilding
+    )[0]
 
 
 def first_year(holds: Mask) -> Integers:
@@ -38,7 +40,7 @@ class Model:
 
     @cached_property
     def states(self) -> Array:
-        return _standing(self.batch.states)
+        return standing_states(self.batch.states)
 
     @cached_property
     def priced(self) -> Mask:
@@ -163,7 +165,9 @@ class Model:
         if self.batch.nourished is not None and len(rows):
             ages = np.arange(years - year) % self.prices.cycle_years[rows]
             sand = self.batch.nourished
-            eroded = _either(Hazard(sand.structural[rows, ages], sand.service[rows, ages], sand.damage[rows, ages]))
+            eroded = either_failure(
+                Hazard(sand.structural[rows, ages], sand.service[rows, ages], sand.damage[rows, ages])
+            )
             storm[rows[:, 0]] += (1 - storm[rows[:, 0]]) * eroded
             stands[rows[:, 0]] *= self.storms[2].stands[rows, ages]
             damage[rows[:, 0]] += self.storms[2].damage[rows, ages]
@@ -171,11 +175,11 @@ class Model:
 
     @cached_property
     def _storm_probability(self) -> Array:
-        return _either(self.batch.hazard)
+        return either_failure(self.batch.hazard)
 
     @cached_property
     def _upgraded_probability(self) -> Array:
-        return _either(self.batch.upgraded or Hazard.none(self.batch.hazard.structural.shape))
+        return either_failure(self.batch.upgraded or Hazard.none(self.batch.hazard.structural.shape))
 
     def _storms(self, hazard: Hazard | None, met: Mask) -> Storms:
         """The rows of assets that never meet this hazard are harmless."""
@@ -197,9 +201,9 @@ class Model:
         if batch.nourished is not None and len(rows):
             some = batch.take(rows)
             assert some.nourished is not None
-            storm = _either(some.nourished)[:, :, 0]
+            storm = either_failure(some.nourished)[:, :, 0]
             if some.upgraded is not None:
-                storm = storm + (1 - storm) * _either(some.upgraded)[:, :1, 0]
+                storm = storm + (1 - storm) * either_failure(some.upgraded)[:, :1, 0]
             passes = first_year(storm > some.target_probability[:, None])
             cycle[rows] = np.where(passes > 0, passes, batch.horizon_years)
         return cycle
@@ -213,13 +217,13 @@ def _steps(chain: Chain | None) -> Steps:
     return Steps(stay, np.maximum(0.0, 1 - stay - skip), skip, fail, chain.first_states[grade + 1], grade)
 
 
-def _standing(states: Array) -> Array:
+def standing_states(states: Array) -> Array:
     """The chances of the standing states, given that the asset stands."""
     standing = np.array(states[:, :-1], dtype=np.float64, order="C")
     standing[standing.sum(axis=1) <= 0, -1] = 1.0
     return standing / standing.sum(axis=1, keepdims=True)
 
 
-def _either(hazard: Hazard) -> Array:
+def either_failure(hazard: Hazard) -> Array:
     """The chance of a structural failure, a failure of service or both."""
     return np.ascontiguousarray(hazard.structural + (1 - hazard.structural) * hazard.service)

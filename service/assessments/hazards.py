@@ -18,11 +18,10 @@ from engine.assessment.standing import stood_through
 from engine.assessment.toe import rises_and_lowerings_m
 from engine.assets import Section, Shore
 from engine.beaches import BeachAssumptions, BeachRisk, WaveDays, assess_beach
-from engine.deterioration.element_names import is_minor
+from engine.deterioration.element_names import counted_grades
 from engine.messages import Message
 from engine.sea import JointClimate
 from engine.structures import StructureAssumptions, StructureCase, StructureRisk, assess_structures
-from engine.structures.cases import Stood
 from engine.waves import StormClimate
 from service.assessments.isolation import each_apart
 from service.assessments.records import Record, load_records, named
@@ -58,18 +57,14 @@ class _Terms(TypedDict):
     target_probability: float
 
 
-def _graded_parts(record: Record) -> list[tuple[date, str]]:
-    return [
-        (day, grade) for day, name, grade in record["element_grades"] if not is_minor(name, record["minor_elements"])
-    ]
-
-
-def _past(record: Record) -> tuple[Any, ...]:
-    renewed = max(repair[0] for repair in record["repairs"]) if record["repairs"] else None
-    parts = None
-    if record["element_grades"] or record["partial_repairs"]:
-        parts = sorted(_graded_parts(record)), sorted(repair[0] for repair in record["partial_repairs"])
-    return record["grade_scale"], record["built_year"], sorted(record["inspections"]), renewed, parts
+def _past(record: Record) -> dict[str, Any]:
+    """What `stood_through` reads of an asset, in an order that suits a digest."""
+    return {
+        "built_year": record["built_year"],
+        "seen": sorted(record["inspections"] + counted_grades(record["element_grades"], record["minor_elements"])),
+        "made_new": sorted([repair[0] for repair in record["repairs"]]),
+        "mended": sorted([repair[0] for repair in record["partial_repairs"]]),
+    }
 
 
 class HazardStore:
@@ -101,11 +96,12 @@ class HazardStore:
         section, pair = Section(**dict(zip(_SECTION, _section_values(record), strict=True))), self.pair(record)
         joint = pair.climate if pair else None
         station = self.stations.get(record["wave_station"] or "")
+        grades = self._scales.get(record["grade_scale"] or self.settings.grade_scale, ())
         return StructureCase(
             section=section,
             joint=joint,
             assumptions=self.structure_assumptions,
-            stood=self._stood(record),
+            stood=stood_through(grades, self._assumptions, **_past(record)),
             history=station.wave_record.history if station and station.wave_record else None,
             inherited=tuple(" ".join(_inherited(record)).split()),
             **self._terms(record),
@@ -137,7 +133,7 @@ class HazardStore:
         def digest_of(record: Record) -> bytes:
             pair = self.pair(record)
             alike = shared(record["wave_station"], pair and pair.key, *self._terms(record).values())
-            return digest(alike, _section_values(record), _inherited(record), _past(record))
+            return digest(alike, _section_values(record), _inherited(record), record["grade_scale"], _past(record))
 
         digests = {key: digest_of(record) for key, record in by_id.items()}
 
@@ -184,17 +180,6 @@ class HazardStore:
             "resistance": self._resistance(record["kind"], grades),
             "target_probability": record["target_probability"] or settings.target_probability,
         }
-
-    def _stood(self, record: Record) -> Stood | None:
-        """It reads what `_past` gives."""
-        return stood_through(
-            self._scales.get(record["grade_scale"] or self.settings.grade_scale, ()),
-            self._assumptions,
-            built_year=record["built_year"],
-            seen=[*record["inspections"], *_graded_parts(record)],
-            made_new=[repair[0] for repair in record["repairs"]],
-            mended=[repair[0] for repair in record["partial_repairs"]],
-        )
 
     def _levels(self, record: Record, horizon_years: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         name = record["beach"] if record["kind"] == "seawall" else None
